@@ -1,0 +1,59 @@
+"""Argument checks and notices, worded one way everywhere."""
+
+import sys
+import warnings
+from collections.abc import Collection, Iterable
+from importlib import import_module
+from numbers import Integral
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+
+class KMeansWarning(UserWarning):
+    """A notice about the data or the fit. The result is still usable."""
+
+
+def notify(message: str) -> None:
+    """Warn, pointing at the first caller outside this package."""
+    package = str(Path(__file__).parent)
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, KMeansWarning, stacklevel=level)
+
+
+def whole_number(name: str, value: Any, low: int, high: int | None = None) -> int:
+    """Return `value` as an int. As in R, 3.0 counts as whole."""
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if whole and not isinstance(value, bool) and low <= value <= (value if high is None else high):
+        return int(value)
+    allowed = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
+    raise ValueError(f"`{name}` must be a whole number {allowed}; got {value!r}.")
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise ValueError(f"`{name}` must be one of {quoted(choices)}; got {value!r}.")
+
+
+def quoted(names: Iterable[Any], most: int = 12) -> str:
+    shown = [repr(name) for name in names]
+    rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    ending = "" if count == 1 else "es" if noun.endswith("s") else "s"
+    return f"{count:,} {noun}{ending}"
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs the extra '{extra}'. "
+            f'From a copy of the project, run: pip install ".[{extra}]"'
+        ) from error

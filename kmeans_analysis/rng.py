@@ -1,0 +1,142 @@
+"""R's default random number generator, the package's only source of randomness."""
+
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .checks import one_of, whole_number
+
+DEFAULT_SEED = 1001
+MAX_SEED = 2**31 - 1
+_KEY_WORDS = 624
+_DISCARDED_WORDS = 51
+_LARGEST_POOL = 10**7
+
+
+class RRandom:
+    """A stream of the numbers that R draws after ``set.seed(seed)``.
+
+    Parameters
+    ----------
+    seed
+        As in ``set.seed``.
+    sample_kind
+        ``"rejection"`` is R's default; ``"rounding"`` is the sampler of R before 3.6.
+    drawn
+        Uniforms to skip, which reopens a stream where it once stood.
+    """
+
+    def __init__(self, seed: int, sample_kind: str = "rejection", *, drawn: int = 0) -> None:
+        self.seed = whole_number("seed", seed, -MAX_SEED, 2**32 - 1)
+        self.sample_kind = one_of("sample_kind", sample_kind, ("rejection", "rounding"))
+        self.drawn = whole_number("drawn", drawn, 0)
+        self._twister = _seeded_twister(self.seed)
+        self._twister.random_raw(self.drawn, output=False)
+
+    def __repr__(self) -> str:
+        return f"RRandom({self.seed}, {self.sample_kind!r}, drawn={self.drawn})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RRandom) and repr(self) == repr(other)
+
+    def runif(self, n: int) -> NDArray[np.float64]:
+        """R's ``runif(n)``: uniforms strictly between 0 and 1."""
+        n = whole_number("n", n, 0)
+        self.drawn += n
+        return np.maximum(self._twister.random_raw(n), 0.5) * 2.0**-32
+
+    def rnorm(self, n: int) -> NDArray[np.float64]:
+        """R's ``rnorm(n)``."""
+        from scipy.special import ndtri
+
+        coarse, fine = self.runif(2 * whole_number("n", n, 0)).reshape(-1, 2).T
+        return ndtri((np.floor(coarse * 2**27) + fine) / 2**27)
+
+    def sample_int(self, n: int, size: int, *, replace: bool = False) -> NDArray[np.int64]:
+        """R's ``sample.int(n, size, replace)``: numbers from 1 to n."""
+        n = whole_number("n", n, 1, 2**31 - 1)
+        size = whole_number("size", size, 0, None if replace else n)
+        if replace:
+            return self._indices_below(n, size) + 1
+        if n > _LARGEST_POOL and size <= n / 2:
+            return self._redraw_repeats(n, size) + 1
+        return self._draw_from_pool(n, size) + 1
+
+    def sample_weighted(self, weights: ArrayLike) -> int:
+        """R's ``sample.int(length(weights), 1, prob = weights)``.
+
+        R orders tied weights arbitrarily, so the two agree where the positive weights are
+        all different or all the same.
+        """
+        mass = np.asarray(weights, dtype=float)
+        if mass.ndim != 1 or not (np.all(mass >= 0) and 0 < mass.sum() < np.inf):
+            raise ValueError("`weights` must be a flat list of finite numbers >= 0, not all 0.")
+        if np.all(mass == mass[0]):
+            order = np.roll(np.arange(len(mass)), -1)
+        else:
+            order = np.argsort(-mass, kind="stable")[: np.count_nonzero(mass)]
+        running = np.cumsum(mass[order] / mass.sum())
+        return int(order[np.searchsorted(running[:-1], self.runif(1)[0])]) + 1
+
+    def _indices_below(self, n: int, size: int) -> NDArray[np.int64]:
+        if self.sample_kind == "rounding":
+            return (n * self.runif(size)).astype(np.int64)
+        bits = (n - 1).bit_length()
+        places = 65536 ** np.arange(bits // 16, -1, -1, dtype=np.int64)
+        kept = [np.empty(0, np.int64)]
+        # Asking only for what is missing leaves the stream where R leaves it.
+        while size:
+            chunks = (65536 * self.runif(size * len(places))).astype(np.int64)
+            values = chunks.reshape(size, -1) @ places % 2**bits
+            kept.append(values[values < n])
+            size -= len(kept[-1])
+        return np.concatenate(kept)
+
+    def _draw_from_pool(self, n: int, size: int) -> NDArray[np.int64]:
+        replaced: dict[int, int] = {}
+        taken = []
+        for left in range(n, n - size, -1):
+            place = int(self._indices_below(left, 1)[0])
+            taken.append(replaced.get(place, place))
+            replaced[place] = replaced.get(left - 1, left - 1)
+        return np.array(taken, dtype=np.int64)
+
+    def _redraw_repeats(self, n: int, size: int) -> NDArray[np.int64]:
+        taken: dict[int, None] = {}
+        while len(taken) < size:
+            taken.update(dict.fromkeys(self._indices_below(n, size - len(taken)).tolist()))
+        return np.array(list(taken), dtype=np.int64)
+
+
+Seed = int | RRandom
+
+
+def open_stream(seed: Seed) -> RRandom:
+    """A fresh stream for an int; a stream itself, where it stands."""
+    return seed if isinstance(seed, RRandom) else RRandom(seed)
+
+
+def kept_seed(seed: Seed) -> Seed:
+    """`seed` as a record keeps it: checked, and untouched by later draws."""
+    if isinstance(seed, RRandom):
+        return deepcopy(seed)
+    return whole_number("seed", seed, -MAX_SEED, 2**32 - 1)
+
+
+def draw_seeds(rng: RRandom, count: int) -> list[int]:
+    """Distinct seeds, for runs that must each be repeatable alone."""
+    return rng.sample_int(MAX_SEED, count).tolist()
+
+
+def _seeded_twister(seed: int) -> np.random.MT19937:
+    words = []
+    for _ in range(_DISCARDED_WORDS + _KEY_WORDS):
+        seed = (69069 * seed + 1) % 2**32
+        words.append(seed)
+    key = np.array(words[_DISCARDED_WORDS:], dtype=np.uint32)
+    state: Any = {"bit_generator": "MT19937", "state": {"key": key, "pos": _KEY_WORDS}}
+    twister = np.random.MT19937(0)
+    twister.state = state
+    return twister
