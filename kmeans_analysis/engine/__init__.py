@@ -1,0 +1,1 @@
+"""K-means on arrays. Clusters count from 0 here, and nothing prints or writes."""

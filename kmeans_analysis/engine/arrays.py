@@ -1,0 +1,39 @@
+"""Array types, and small helpers for matrices of rows."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Ints = NDArray[np.integer[Any]]
+
+BLOCK_CELLS = 2**17
+
+
+def blocks(rows: int, width: int, cells: int = BLOCK_CELLS) -> list[slice]:
+    """Consecutive row ranges of about `cells` cells. They never depend on the thread count."""
+    step = max(1, cells // max(1, width))
+    return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
+
+
+def quick_order(x: Floats) -> Literal["C", "F"]:
+    """The layout for work on ``x.T``: NumPy is quick only along a long contiguous axis."""
+    return "C" if x.shape[1] < 12 else "F"
+
+
+def rows_equal_to(x: Floats, point: Floats) -> Ints:
+    rows = np.flatnonzero(x[:, 0] == point[0])
+    return rows[(x[rows] == point).all(axis=1)]
+
+
+def distinct_rows(x: Floats, enough: int) -> Floats:
+    """The distinct rows, up to `enough` of them. Ordinary data settles it in its first rows."""
+    found: dict[bytes, None] = {}
+    row_type = np.dtype((np.void, x.shape[1] * x.itemsize))
+    for rows in blocks(len(x), 1, max(2 * enough, 256)):
+        found.update(dict.fromkeys((x[rows] + 0.0).view(row_type).ravel().tolist()))  # -0 is 0
+        if len(found) >= enough:
+            break
+    return np.frombuffer(b"".join(found)).reshape(-1, x.shape[1])[:enough]

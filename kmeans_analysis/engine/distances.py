@@ -1,0 +1,43 @@
+"""Squared distances from coordinate differences.
+
+Every label is decided by these, since the dot-product form loses the digits of data far from
+the origin.
+"""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from .arrays import Floats, Ints, blocks
+from .threads import in_parallel
+
+
+def squared_distances(a: Floats, b: Floats) -> Floats:
+    return cdist(a, b, "sqeuclidean")
+
+
+def nearest(x: Floats, centroids: Floats) -> Ints:
+    """Each row's nearest centroid, the first on a tie."""
+    labels = np.empty(len(x), np.int32)
+    for rows in blocks(len(x), len(centroids)):
+        labels[rows] = squared_distances(x[rows], centroids).argmin(axis=1)
+    return labels
+
+
+def own_distances(x: Floats, centroids: Floats, labels: Ints) -> Floats:
+    """Each row's squared distance to the centroid that `labels` gives it."""
+    distances = np.empty(len(x))
+
+    def fill(rows: slice) -> None:
+        offsets = centroids.take(labels[rows], axis=0)
+        offsets -= x[rows]
+        np.einsum("ij,ij->i", offsets, offsets, out=distances[rows])
+
+    in_parallel(fill, blocks(*x.shape))
+    return distances
+
+
+def match_pairs(a: Floats, b: Floats) -> tuple[Ints, Ints]:
+    """Rows of `a`, in order, and their partners in `b`, at the least total distance."""
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment(cdist(a, b))

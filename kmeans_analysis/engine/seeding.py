@@ -1,0 +1,93 @@
+"""Starting centroids."""
+
+from collections.abc import Callable
+from math import log
+
+import numpy as np
+
+from ..rng import RRandom
+from .arrays import Floats, Ints, blocks, rows_equal_to
+from .cloud import Cloud
+from .distances import squared_distances
+from .sampling import draw_weighted
+from .threads import in_parallel
+
+
+def random_rows(cloud: Cloud, k: int, rng: RRandom) -> Floats:
+    """k rows, no two of them equal."""
+    x, eligible = cloud.x, cloud.weigh(np.ones(len(cloud.x)))
+    chosen: dict[tuple[float, ...], None] = {}
+    while True:
+        rows = draw_weighted(eligible, k - len(chosen), rng)
+        chosen.update(dict.fromkeys(map(tuple, x[rows].tolist())))
+        if len(chosen) == k:
+            return np.array(list(chosen))
+        for row in rows:
+            eligible[rows_equal_to(x, x[row])] = 0
+
+
+def partition_means(cloud: Cloud, k: int, rng: RRandom) -> Floats:
+    # Dealt like cards, so that no part is empty.
+    labels = np.argsort(rng.runif(len(cloud.x)), kind="stable") % k
+    return cloud.tally(labels, k).means()
+
+
+def uniform_points(cloud: Cloud, k: int, rng: RRandom) -> Floats:
+    low, high = cloud.x.min(axis=0), cloud.x.max(axis=0)
+    return low + (high - low) * rng.runif(k * len(low)).reshape(k, -1)
+
+
+def khan_midpoints(cloud: Cloud, k: int, rng: RRandom) -> Floats:
+    x = cloud.x[np.argsort(np.einsum("ij,ij->i", cloud.x, cloud.x), kind="stable")]
+    gaps = np.square(np.diff(x, axis=0)).sum(axis=1)
+    cuts = np.sort(np.argsort(-gaps, kind="stable")[: k - 1])
+    return (x[np.r_[0, cuts + 1]] + x[np.r_[cuts, -1]]) / 2
+
+
+def plus_plus(cloud: Cloud, k: int, rng: RRandom, candidates: int = 1) -> Floats:
+    """Arthur and Vassilvitskii's k-means++, keeping the best of `candidates` at each step."""
+    x = cloud.x
+    chosen = [draw_weighted(cloud.weigh(np.ones(len(x))), 1, rng)[0]]
+    closest = _distances_to(x, x[chosen])[0]
+    for _ in range(k - 1):
+        rows = draw_weighted(cloud.weigh(closest), candidates, rng)
+        outcomes = _distances_to(x, x[rows])
+        np.minimum(outcomes, closest, out=outcomes)
+        best = cloud.weigh(outcomes).sum(axis=1).argmin()
+        chosen.append(rows[best])
+        closest = outcomes[best].copy()
+    return x[chosen]
+
+
+def greedy_plus_plus(cloud: Cloud, k: int, rng: RRandom) -> Floats:
+    return plus_plus(cloud, k, rng, candidates=2 + int(log(k)))
+
+
+def plus_plus_rows_as_in_r(x: Floats, k: int, rng: RRandom) -> Ints:
+    """The k-means++ draws of `kmeanplus`, through R's slower weighted sampler."""
+    rows = [rng.sample_weighted(np.ones(len(x))) - 1]
+    closest = np.full(len(x), np.inf)
+    for _ in range(k - 1):
+        closest = np.minimum(closest, _distances_to(x, x[rows[-1:]])[0])
+        rows.append(rng.sample_weighted(closest) - 1)
+    return np.array(rows)
+
+
+def _distances_to(x: Floats, points: Floats) -> Floats:
+    distances = np.empty((len(points), len(x)))
+
+    def fill(rows: slice) -> None:
+        distances[:, rows] = squared_distances(points, x[rows])
+
+    in_parallel(fill, blocks(*x.shape))
+    return distances
+
+
+STARTS: dict[str, Callable[[Cloud, int, RRandom], Floats]] = {
+    "random": random_rows,
+    "partition": partition_means,
+    "uniform": uniform_points,
+    "khan": khan_midpoints,
+    "kmeans++": plus_plus,
+    "greedy": greedy_plus_plus,
+}

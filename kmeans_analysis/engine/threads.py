@@ -1,0 +1,68 @@
+"""Worker threads for array code that releases the interpreter lock."""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def thread_count() -> int:
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if asked.isdecimal() and int(asked) > 0:
+        return int(asked)
+    return len(_own_cores()) or os.cpu_count() or 1
+
+
+def in_parallel(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`task` for each item, in order. A task must not itself call this with several items."""
+    if len(items) < 2 or (threads := thread_count()) < 2:
+        return [task(item) for item in items]
+    waiting = deque(enumerate(items))
+    results: dict[int, Result] = {}
+
+    def work() -> None:
+        while True:
+            try:
+                place, item = waiting.popleft()
+            except IndexError:
+                return
+            results[place] = task(item)
+
+    try:
+        workers = _workers(os.getpid(), threads)[: len(items)]
+        for job in [worker.submit(work) for worker in workers]:
+            job.result()
+    finally:
+        waiting.clear()  # on Ctrl-C the workers stop after their current item
+    return [results[place] for place in range(len(items))]
+
+
+@cache
+def _workers(process: int, count: int) -> list[ThreadPoolExecutor]:
+    """Kept per process, as a fork loses its threads.
+
+    Linux often wakes short-lived work on the waker's core and leaves the others idle. So where
+    there is a worker for every core, each keeps to its own.
+    """
+    cores = _own_cores()
+    homes = cores if len(cores) == count else [None] * count
+    return [ThreadPoolExecutor(1, "kmeans", _keep_to, (core,)) for core in homes]
+
+
+def _own_cores() -> list[int]:
+    if sys.platform == "linux":
+        return sorted(os.sched_getaffinity(0))
+    return []
+
+
+def _keep_to(core: int | None) -> None:
+    if sys.platform == "linux" and core is not None:
+        with suppress(OSError):
+            os.sched_setaffinity(0, {core})
