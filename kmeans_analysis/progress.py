@@ -1,0 +1,27 @@
+"""Progress bars: on a terminal or in a notebook, for work that takes long, and nowhere else."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+SECONDS_BEFORE_SHOWING = 1.0
+
+
+@contextmanager
+def progress(task: str, unit: str, total: int | None = None) -> Iterator[Callable[[], object]]:
+    """Yields the function to call after each unit of work."""
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    if not (on_terminal or _in_notebook()):
+        yield lambda: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(
+        desc=task, unit=f" {unit}", total=total, leave=False, delay=SECONDS_BEFORE_SHOWING
+    ) as bar:
+        yield bar.update
+
+
+def _in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
