@@ -68,14 +68,14 @@ def _array_as_table(data: Any) -> pd.DataFrame:
     return table
 
 
+def as_names(columns: Columns) -> Names:
+    several = isinstance(columns, Iterable) and not isinstance(columns, str)
+    return tuple(columns) if several else (columns,)  # type: ignore[arg-type]
+
+
 def pick_features(table: pd.DataFrame, columns: Columns) -> Names:
     """The names of the features, once each is known to be there, alone and numeric."""
-    if columns is None:
-        names = tuple(table.columns)
-    elif isinstance(columns, Iterable) and not isinstance(columns, str):
-        names = tuple(columns)
-    else:
-        names = (columns,)
+    names = tuple(table.columns) if columns is None else as_names(columns)
     if not names:
         raise ValueError("There are no columns to cluster; give at least one in `columns=`.")
     if absent := [name for name in names if name not in table.columns]:

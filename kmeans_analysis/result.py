@@ -172,11 +172,17 @@ class KMeansResult(Mapping[str, Any]):
 
     def labelled(self, name: str) -> pd.DataFrame:
         """The input's rows and columns, with the labels in a column of this name."""
-        labeller = self.trace.labeller(self.iterations - 1)
-        return self.rows.labelled(labeller, free_name(name, self.rows.table.columns))
+        return self.rows.labelled(self.trace.labeller(-1), free_name(name, self.rows.table.columns))
 
     def sample(self, size: int, seed: int = DEFAULT_SEED) -> Sample:
-        return self.rows.sample(self.trace.labeller(self.iterations - 1), size, seed)
+        """Up to about `size` rows, kept so that every picture shows the same ones cheaply."""
+        if (size, seed) not in self._samples:
+            self._samples[size, seed] = self.rows.sample(self.trace.labeller(-1), size, seed)
+        return self._samples[size, seed]
+
+    @cached_property
+    def _samples(self) -> dict[tuple[int, int], Sample]:
+        return {}
 
     @cached_property
     def _states(self) -> list[State]:

@@ -9,14 +9,13 @@ import pandas as pd
 from .checks import one_of
 from .engine.arrays import Floats, Ints, distinct_rows
 from .engine.cloud import Cloud
-from .engine.distances import own_distances
 from .engine.moments import measure_moments
-from .engine.runs import CloudRunner, Runner, summarize
+from .engine.runs import CloudRunner, Runner
 from .engine.sampling import choose_ranks, rows_at_ranks
 from .features import Columns, as_table, feature_matrix, pick_features
 from .rng import DEFAULT_SEED, RRandom
 from .space import Space, build_space
-from .trace import Labeller
+from .trace import Labeller, summarize_state
 
 MISSING_RULES = ("error", "drop")
 
@@ -95,8 +94,7 @@ class MemoryRows:
         return pd.concat(states, ignore_index=True)
 
     def summarize(self, labeller: Labeller, centroids: Floats) -> Floats:
-        labels = labeller(self.x)
-        return summarize(labels, own_distances(self.x, centroids, labels), len(centroids))
+        return summarize_state(self.x, labeller, centroids)
 
     def sample(self, labeller: Labeller, size: int, seed: int = DEFAULT_SEED) -> Sample:
         labels = labeller(self.x)

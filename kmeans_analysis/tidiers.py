@@ -10,7 +10,6 @@ from .checks import one_of
 from .features import Names, as_table, free_name, is_lazy, pick_features
 from .result import KMeansResult, State
 from .rows import MISSING_RULES, rows_in_space, with_columns
-from .trace import Labeller
 
 
 def tidy(fit: KMeansResult) -> pd.DataFrame:
@@ -72,14 +71,10 @@ def predict(fit: KMeansResult, new: Any, *, missing: str | None = None) -> pd.Se
     if is_lazy(new):
         from .lazy.rows import lazy_rows_in_space
 
-        return lazy_rows_in_space(new, space, missing).labels(nearest_labeller(fit))
+        return lazy_rows_in_space(new, space, missing).labels(fit.trace.nearest())
     table = _named_like_the_fit(new, space.names)
     pick_features(table, space.names)
-    return rows_in_space(table, space, missing).labels(nearest_labeller(fit))
-
-
-def nearest_labeller(fit: KMeansResult) -> Labeller:
-    return Labeller(fit.trace.steps[-1].centroids, fit.trace.numbers)
+    return rows_in_space(table, space, missing).labels(fit.trace.nearest())
 
 
 def _named_like_the_fit(new: Any, names: Names) -> pd.DataFrame:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .engine.arrays import Floats, Ints
+from .engine.distances import own_distances
 from .engine.lloyd import Refills, Step
 from .engine.points import assign
+from .engine.runs import summarize
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,17 @@ class Trace:
         return self.steps[place].centroids[np.argsort(self.numbers)]
 
     def labeller(self, place: int) -> Labeller:
+        place %= len(self.steps)
         step = self.steps[place]
         anchors = (self.steps[place - 1] if step.kind == "lloyd" else step).centroids
         known = {len(self.steps) - 1: self.last_labels, 0: self.first_labels}.get(place)
         return Labeller(anchors, self.numbers, step.refills, known)
+
+    def nearest(self) -> Labeller:
+        """For new rows."""
+        return Labeller(self.steps[-1].centroids, self.numbers)
+
+
+def summarize_state(x: Floats, labeller: Labeller, centroids: Floats) -> Floats:
+    labels = labeller(x)
+    return summarize(labels, own_distances(x, centroids, labels), len(centroids))

@@ -17,9 +17,12 @@ class Cloud:
 
     x: Floats
     weights: Floats | None = None
+    shared_rounder: Floats | None = None  # for a partition: that of all the rows
 
     @cached_property
     def rounder(self) -> Floats:
+        if self.shared_rounder is not None:
+            return self.shared_rounder
         count = len(self.x) if self.weights is None else self.weights.sum()
         return grid_rounder(largest_magnitudes(self.x), count)
 

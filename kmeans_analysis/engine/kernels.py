@@ -27,9 +27,13 @@ _COMPILED = f"{__package__}.compiled_kernels"
 
 
 def choose_kernels(work: float) -> ModuleType:
-    if work >= WORTH_LOADING or _COMPILED in sys.modules:
-        return _load_compiled() or numpy_kernels
-    return numpy_kernels
+    """For labels and sums, which both give alike: the compiled kernels serve once loaded."""
+    return kernels_worth_loading(WORTH_LOADING if _COMPILED in sys.modules else work)
+
+
+def kernels_worth_loading(work: float) -> ModuleType:
+    """For distance sums, whose last digit differs: what ran before must not decide."""
+    return (work >= WORTH_LOADING and _load_compiled()) or numpy_kernels
 
 
 @cache

@@ -45,10 +45,7 @@ def choose_ranks(sizes: Ints, size: int, rng: RRandom) -> list[Ints]:
 
 
 def rows_at_ranks(labels: Ints, ranks: list[Ints]) -> Ints:
-    """The rows, in order, that hold these ranks in their clusters. Other ranks are ignored."""
+    """The rows, in order, that hold these ranks in their clusters."""
     sizes = np.bincount(labels, minlength=len(ranks))
-    places = [
-        start + wanted[(wanted >= 0) & (wanted < count)]
-        for start, count, wanted in zip(np.cumsum(sizes) - sizes, sizes, ranks, strict=True)
-    ]
+    places = [start + wanted for start, wanted in zip(np.cumsum(sizes) - sizes, ranks, strict=True)]
     return np.sort(np.argsort(labels, kind="stable")[np.concatenate(places)])

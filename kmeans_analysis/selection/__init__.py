@@ -1,0 +1,1 @@
+"""Judging clusterings: which start, which k, and how well each row fits."""

@@ -1,0 +1,89 @@
+"""Starts compared over many single runs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import counted, notify, one_of, whole_number
+from ..engine.seeding import STARTS
+from ..features import Columns
+from ..fitting import DEFAULT_MAX_ITER, check_settings, fit_rows
+from ..progress import progress
+from ..rng import DEFAULT_SEED, Seed, draw_seeds, open_stream
+from ..rows import prepare_rows
+
+NEAR_BEST = 0.01
+Z_95 = 1.959963984540054
+
+
+def compare(
+    data: Any,
+    k: int,
+    *,
+    inits: Iterable[str] = ("random", "kmeans++"),
+    runs: int = 100,
+    columns: Columns = None,
+    scale: bool = False,
+    missing: str = "error",
+    max_iter: int = DEFAULT_MAX_ITER,
+    seed: Seed = DEFAULT_SEED,
+) -> pd.DataFrame:
+    """Give each start the same number of single Lloyd runs, and return a row for each run.
+
+    The columns are `init`, `run`, `seed`, `iterations`, `tot.withinss` and `converged`.
+    ``kmeans(data, k, init=row.init, algorithm="lloyd", seed=row.seed)`` repeats a row.
+    """
+    listed = [inits] if isinstance(inits, str) else inits
+    if not (names := list(dict.fromkeys(one_of("inits", init, STARTS) for init in listed))):
+        raise ValueError("`inits` is empty; name at least one start.")
+    rows = prepare_rows(data, columns, scale, missing)
+    settings = check_settings(rows, k, names[0], "lloyd", 1, max_iter, seed)
+    seeds = draw_seeds(open_stream(seed), whole_number("runs", runs, 1))
+    results, runner = [], rows.runner()
+    with progress("comparing starts", "runs", len(names) * len(seeds)) as advance:
+        for init in names:
+            for run, run_seed in enumerate(seeds, start=1):
+                fit = fit_rows(rows, runner, settings | {"init": init, "seed": run_seed})
+                results.append(
+                    (init, run, run_seed, fit.iterations, fit.tot_withinss, fit.converged)
+                )
+                advance()
+    header = ["init", "run", "seed", "iterations", "tot.withinss", "converged"]
+    table = pd.DataFrame(results, columns=header)
+    if capped := int((~table.converged).sum()):
+        notify(f"{counted(capped, 'run')} did not converge. Raise `max_iter`.")
+    return table
+
+
+def summarize_comparison(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row per start of a `compare` table.
+
+    `near_best` is the share of runs within 1% of the best run of any start, and
+    `near_best_low` and `near_best_high` are its 95% Wilson interval. `min`, `median`, `max` and
+    `sd` describe `tot.withinss`.
+    """
+    summary = (
+        runs.assign(near_best=is_near_best(runs))
+        .groupby("init", sort=False)
+        .agg(
+            runs=("run", "size"),
+            near_best=("near_best", "mean"),
+            min=("tot.withinss", "min"),
+            median=("tot.withinss", "median"),
+            max=("tot.withinss", "max"),
+            sd=("tot.withinss", "std"),
+            mean_iterations=("iterations", "mean"),
+        )
+    )
+    share, pull = summary.near_best, Z_95**2 / summary.runs
+    middle = (share + pull / 2) / (1 + pull)
+    reach = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    summary.insert(2, "near_best_low", (middle - reach).clip(0, share))
+    summary.insert(3, "near_best_high", (middle + reach).clip(share, 1))
+    return summary.reset_index()
+
+
+def is_near_best(runs: pd.DataFrame) -> pd.Series:
+    return runs["tot.withinss"] <= runs["tot.withinss"].min() * (1 + NEAR_BEST)

@@ -1,0 +1,45 @@
+"""Scores that need only the sums and centroids of finished fits."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..engine.distances import squared_distances
+from ..result import KMeansResult
+
+
+def log_withinss(fit: KMeansResult) -> float:
+    return -np.inf if _is_perfect(fit) else float(np.log(fit.tot_withinss))
+
+
+def elbow_ratios(fits: Mapping[int, KMeansResult]) -> pd.Series:
+    """By k: the drop in log `tot.withinss` on reaching it, over the drop on leaving it."""
+    logs = {k: log_withinss(fit) for k, fit in fits.items()}
+    if 2 in fits:
+        logs.setdefault(1, np.log(fits[2].totss))
+    curve = pd.Series(logs).sort_index().replace(-np.inf, np.nan)
+    drops = -curve.diff() / curve.index.to_series().diff()
+    return (drops / drops.shift(-1).clip(lower=1e-12)).reindex(sorted(fits))
+
+
+def calinski_harabasz(fit: KMeansResult) -> float:
+    n, k = fit.rows.space.count, fit.k
+    if not 1 < k < n:
+        return np.nan
+    return np.inf if _is_perfect(fit) else fit.betweenss / (k - 1) / (fit.tot_withinss / (n - k))
+
+
+def davies_bouldin(fit: KMeansResult) -> float:
+    if not 1 < fit.k < fit.rows.space.count:
+        return np.nan
+    centroids = fit.trace.centroids(-1)
+    radii = fit.state(fit.iterations).mean_distance.to_numpy()
+    apart = np.sqrt(squared_distances(centroids, centroids))
+    overlaps = (radii[:, None] + radii) / np.where(apart > 0, apart, np.inf)
+    return float(overlaps.max(axis=1).mean())
+
+
+def _is_perfect(fit: KMeansResult) -> bool:
+    """Every row is on its centroid, but for rounding."""
+    return fit.tot_withinss <= fit.totss * 1e-24

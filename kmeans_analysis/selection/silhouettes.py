@@ -1,0 +1,66 @@
+"""Rousseeuw's silhouette, without an n x n matrix."""
+
+import numpy as np
+import pandas as pd
+
+from ..checks import whole_number
+from ..engine.arrays import Floats, Ints, blocks
+from ..engine.kernels import kernels_worth_loading
+from ..engine.threads import in_parallel
+from ..progress import progress
+from ..result import KMeansResult
+from ..rng import DEFAULT_SEED
+
+EXACT_ROWS = 30_000
+
+
+def silhouette(
+    fit: KMeansResult, *, max_rows: int = EXACT_ROWS, seed: int = DEFAULT_SEED
+) -> pd.DataFrame:
+    """A row per fitted point: `cluster`, `neighbor` and `sil_width`.
+
+    Widths are missing at k = 1 and k = n, and 0 for a row alone in its cluster. Above
+    `max_rows` rows the table is of a sample of that size, drawn cluster by cluster, and gains a
+    column `weight`: the rows that each stands for. ``attrs["mean"]`` is the mean width,
+    weighted if need be, and ``attrs["estimate"]`` says whether it comes from a sample.
+    """
+    sample, n = fit.sample(whole_number("max_rows", max_rows, 2), seed), fit.rows.space.count
+    table = pd.DataFrame({"cluster": sample.labels.astype(np.int64) + 1}, sample.index.copy())
+    if 1 < fit.k < n:
+        neighbors, widths = _widths(sample.x, sample.labels, fit.k)
+        table = table.assign(neighbor=neighbors + 1, sil_width=widths)
+    else:
+        table = table.assign(neighbor=pd.array([None] * len(table), "Int64"), sil_width=np.nan)
+    weights = (fit.size.to_numpy() / np.bincount(sample.labels))[sample.labels]
+    if estimate := len(table) < n:
+        table["weight"] = weights
+    table.attrs = {
+        "mean": float(np.average(table.sil_width, weights=weights)),
+        "estimate": estimate,
+    }
+    return table
+
+
+def _widths(x: Floats, labels: Ints, k: int) -> tuple[Ints, Floats]:
+    n, p = x.shape
+    x, sizes = np.ascontiguousarray(x), np.bincount(labels, minlength=k)
+    grouped, edges = x[np.argsort(labels, kind="stable")], np.r_[0, np.cumsum(sizes)]
+    # A fit's work counts one pass of about a hundred; this is all there is.
+    kernels = kernels_worth_loading(n * n * (p + 2) / 100)
+    tasks = blocks(n, 1, 256)
+
+    def measure(rows: slice) -> tuple[Ints, Floats]:
+        sums, own = kernels.distance_sums(x[rows], grouped, edges), labels[rows]
+        lines = np.arange(len(own))
+        within = sums[lines, own] / np.maximum(sizes[own] - 1, 1)
+        means = sums / sizes
+        means[lines, own] = np.inf
+        between = means.min(axis=1)
+        wider = np.maximum(within, between)
+        widths = (between - within) / np.where(wider > 0, wider, 1)
+        advance()
+        return means.argmin(axis=1), np.where(sizes[own] > 1, widths, 0)
+
+    with progress("silhouette", "blocks", len(tasks)) as advance:
+        neighbors, widths = zip(*in_parallel(measure, tasks), strict=True)
+    return np.concatenate(neighbors), np.concatenate(widths)
