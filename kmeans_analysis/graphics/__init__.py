@@ -1,0 +1,1 @@
+"""Pictures of finished fits. Nothing here fits anything."""

@@ -1,0 +1,148 @@
+"""`animate`: which frames a GIF has, and for how long."""
+
+from collections.abc import Iterator
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import plotnine as p9
+
+from ..atomic import PathLike, output_path
+from ..checks import whole_number
+from ..features import Columns
+from ..progress import progress
+from . import layers
+from .gif import Gif, choose_palette, to_indices, write_gif
+from .gliding import eased, glide_frames
+from .maps import scene_window
+from .scene import MAX_POINTS, Actor, Fits, Scene, build_scene, in_panels, spaced_iterations
+from .theme import number
+
+MAX_FRAMES = 200
+FEWEST_TWEENS = 4  # a long run gives up tween frames down to this, and then iterations
+MOST_ACROSS = 3
+
+
+def animate(
+    fit: Fits,
+    path: PathLike,
+    *,
+    size: tuple[int, int] | None = None,
+    fps: float | None = None,
+    tween: int = 10,
+    hold: float = 2.5,
+    max_frames: int = MAX_FRAMES,
+    add: Any = None,
+    columns: Columns = None,
+    colors_from: Any = None,
+    max_points: int = MAX_POINTS,
+) -> Gif:
+    """Write a looping GIF: in each iteration the points recolour, then the centroids glide.
+
+    Parameters
+    ----------
+    fit
+        A fit, or ``{title: fit}`` for several side by side in matching colours.
+    path
+        The .gif file to write.
+    size
+        Width and height in pixels; 640 x 480 for one fit.
+    fps
+        Frames a second, up to 50. By default 20, or 2 where `tween` is 0.
+    tween
+        The frames of each glide; 0 gives one frame per iteration.
+    hold
+        The seconds for which the last state stays.
+    max_frames
+        The frame budget. A longer run gets shorter glides, and then skips iterations.
+    add
+        A plotnine layer, scale or theme for every frame, or a list of them. The plot's data
+        has the columns `x`, `y` and `cluster`.
+    columns, colors_from, max_points
+        As in `plot_clusters`.
+    """
+    target, tween = output_path(path, ".gif"), whole_number("tween", tween, 0)
+    delay = _centiseconds(
+        1 / _number("fps", (20 if tween else 2) if fps is None else fps, 0.01, 50)
+    )
+    held = max(delay, _centiseconds(_number("hold", hold, 0, 600)))
+    scene = build_scene(fit, columns, colors_from, max_points)
+    states = max(actor.fit.iterations for actor in scene.actors)
+    iterations, tween = _within_budget(states, tween, whole_number("max_frames", max_frames, 2))
+    additions = [*(add if isinstance(add, list | tuple) else [add]), _frame_size(scene, size)]
+
+    def draw(place: int) -> Iterator[np.ndarray]:
+        fractions = eased(tween) if tween and place else [1.0]
+        return _draw_iteration(scene, iterations[: place + 1], additions, fractions)
+
+    with progress("animating", "iterations", len(iterations) - 2) as advance:
+        first, last = list(draw(0)), list(draw(len(iterations) - 1))
+        palette = choose_palette([first[0], last[-1]])
+        frames = [to_indices(first[0], palette)]
+        for place in range(1, len(iterations) - 1):
+            frames += [to_indices(frame, palette) for frame in draw(place)]
+            advance()
+        frames += [to_indices(frame, palette) for frame in last]
+
+    # A rest after each recolouring lets the eye take it in.
+    rest = delay * max(1, tween // 2)
+    delays = [2 * rest if tween else delay, *[rest, *[delay] * tween] * (len(iterations) - 1)]
+    return write_gif(target, frames, palette, [10 * each for each in [*delays[:-1], held]])
+
+
+def _number(name: str, value: Any, low: float, high: float) -> float:
+    if not (isinstance(value, Real) and low <= float(value) <= high):
+        raise ValueError(f"`{name}` must be a number from {low} to {high}; got {value!r}.")
+    return float(value)
+
+
+def _centiseconds(seconds: float) -> int:
+    return round(100 * seconds)  # all that a GIF can state
+
+
+def _within_budget(states: int, tween: int, max_frames: int) -> tuple[list[int], int]:
+    """The iterations to show and the tween frames for each."""
+    affordable = (max_frames - 1) // (states - 1) - 1
+    tween = min(tween, max(affordable, FEWEST_TWEENS), max_frames - 2)
+    return spaced_iterations(states, 1 + (max_frames - 1) // (tween + 1)), tween
+
+
+def _frame_size(scene: Scene, size: tuple[int, int] | None) -> p9.theme:
+    count = len(scene.actors)
+    across, down = min(count, MOST_ACROSS), -(-count // MOST_ACROSS)
+    usual = np.array((640, 480) if count == 1 else (60 + 450 * across, 40 + 460 * down))
+    if size is not None and np.shape(size) != (2,):
+        raise ValueError(f"`size` must be (width, height) in pixels; got {size!r}.")
+    pixels = usual if size is None else np.array([whole_number("size", n, 50, 4000) for n in size])
+    dpi = max(10, round(100 * (pixels / usual).min()))  # so that text grows with the picture
+    return p9.theme(figure_size=tuple((pixels + 0.01) / dpi), dpi=dpi)
+
+
+def _draw_iteration(
+    scene: Scene, so_far: list[int], additions: list[Any], fractions: list[float]
+) -> Iterator[np.ndarray]:
+    # A shorter run stays at its last state.
+    visited = [np.minimum(so_far, actor.fit.iterations) for actor in scene.actors]
+    shown = list(zip(scene.actors, visited, strict=True))
+    points = in_panels([scene.points(actor, states[-1]) for actor, states in shown])
+    stops = in_panels([scene.centroids(actor, states) for actor, states in shown])
+    titles = [_title(actor, int(states[-1])) for actor, states in shown]
+    plot = (
+        layers.canvas(scene, points, scene_window(scene))
+        + layers.point_layer(scene)
+        + layers.panels(titles, min(len(titles), MOST_ACROSS))
+        + p9.theme(strip_text=p9.element_text(size=11))
+        + [addition for addition in additions if addition is not None]
+    )
+    return glide_frames(plot, stops, fractions)
+
+
+def _title(actor: Actor, iteration: int) -> str:
+    fit, state = actor.fit, actor.fit.state(iteration)
+    done = iteration == fit.iterations
+    step = ("converged" if fit.converged else "stopped") if done else state.step
+    name = f"{actor.title}: iteration" if actor.title else "Iteration"
+    remark = "" if step == "lloyd" else f" ({step})"
+    return (
+        f"{name} {iteration} of {fit.iterations}\ntot.withinss {number(state.tot_withinss)}{remark}"
+    )

@@ -1,0 +1,149 @@
+"""Plots of how a fit went and how good it is."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import plotnine as p9
+
+from ..checks import one_of
+from ..result import KMeansResult, State
+from ..selection.silhouettes import silhouette
+from ..tidiers import profile
+from .layers import panels
+from .scene import Fits, titled_fits
+from .theme import (
+    ACCENT,
+    INK,
+    MUTED,
+    cluster_colors,
+    literal,
+    numbers,
+    theme_kmeans,
+    whole_breaks,
+)
+
+MEASURES = {"tot.withinss": "tot.withinss", "distance": "log of the total distance"}
+STEP_SHAPES = {"start": "s", "lloyd": "o", "jump": "^"}
+MOST_PROFILED_CLUSTERS, MOST_PROFILED_FEATURES = 24, 15
+
+
+def plot_convergence(
+    fit: Fits,
+    *,
+    measure: str = "tot.withinss",
+    iterations: Iterable[int] | None = None,
+    highlight: int | None = None,
+) -> p9.ggplot:
+    """How the fit, or each of ``{title: fit}``, improved.
+
+    `measure` is ``"tot.withinss"``, or ``"distance"`` for the log of the rows' total distance
+    to their centroids. `iterations` picks the states, and `highlight` rings one.
+    """
+    titled, y_title = titled_fits(fit), MEASURES[one_of("measure", measure, MEASURES)]
+    wanted = None if iterations is None else list(iterations)
+    curve = pd.DataFrame(
+        [
+            (literal(title), state.iteration, state.step, _measure(state, measure))
+            for title, each in titled.items()
+            for state in map(each.state, wanted or range(1, each.iterations + 1))
+        ],
+        columns=["fit", "iteration", "step", "value"],
+    )
+    curve["fit"] = pd.Categorical(curve.fit, curve.fit.unique())
+    steps = [step for step in STEP_SHAPES if step in set(curve.step)]
+    several = len(titled) > 1
+    plot = (
+        p9.ggplot(curve, p9.aes("iteration", "value", color="fit"))
+        + p9.geom_line(size=0.8)
+        + p9.geom_point(p9.aes(shape="step"), size=2.4)
+        + p9.scale_color_manual(cluster_colors(len(titled)) if several else [INK])
+        + p9.scale_shape_manual(STEP_SHAPES, breaks=steps)
+        + p9.scale_x_continuous(breaks=whole_breaks)
+        + p9.scale_y_continuous(labels=numbers)
+        + p9.guides(color="legend" if several else "none")
+        + p9.labs(title="Convergence", x="Iteration", y=y_title, shape="Step", color="Fit")
+        + theme_kmeans()
+        + p9.theme(figure_size=(6.4, 4))
+    )
+    return plot if highlight is None else plot + ring(curve[curve.iteration == highlight])
+
+
+def plot_silhouette(fit: KMeansResult) -> p9.ggplot:
+    """Every row's silhouette width, sorted within its cluster."""
+    table = silhouette(fit)
+    mean, estimate = table.attrs["mean"], table.attrs["estimate"]
+    if np.isnan(mean):
+        raise ValueError(f"A silhouette needs k from 2 to one less than the rows; k is {fit.k}.")
+    gap = 0.15 * fit.size.sum() / max(fit.k, 5)
+    tops = (fit.size + gap).cumsum() - fit.size
+    outlines = pd.concat(
+        _blade(widths.to_numpy(), tops[cluster], fit.size[cluster]).assign(cluster=cluster)
+        for cluster, widths in table.groupby("cluster").sil_width
+    )
+    named = slice(None, None, fit.k // 25 + 1)
+    labels = [f"{cluster}  (n = {size:,})" for cluster, size in fit.size.items()]
+    source = f", estimated from {len(table):,} rows" if estimate else ""
+    return (
+        p9.ggplot(outlines.astype({"cluster": "category"}), p9.aes("width", "y", fill="cluster"))
+        + p9.geom_polygon(show_legend=False)
+        + p9.geom_vline(xintercept=mean, linetype="dashed", color=INK)
+        + p9.scale_fill_manual(cluster_colors(fit.k))
+        + p9.scale_y_continuous(breaks=list(-(tops + fit.size / 2))[named], labels=labels[named])
+        + p9.expand_limits(x=[0, 1])
+        + p9.labs(title="Silhouette", x="Silhouette width", y="Cluster")
+        + p9.labs(subtitle=f"Mean width {mean:.3f} (dashed){source}")
+        + theme_kmeans()
+        + p9.theme(panel_grid_major_y=p9.element_blank())
+    )
+
+
+def plot_profile(fit: KMeansResult) -> p9.ggplot:
+    """How far each cluster's mean lies from the grand mean, most telling features first."""
+    table, p = profile(fit), len(fit.rows.space.names)
+    ranked = table.between_share[:p].sort_values(ascending=False, kind="stable").index
+    features = list(ranked[:MOST_PROFILED_FEATURES][::-1])
+    names = [f"{literal(table.feature[i])} ({table.between_share[i]:.0%})" for i in features]
+    clusters = fit.size.nlargest(MOST_PROFILED_CLUSTERS).sort_index()
+    bars = table.assign(
+        line=pd.Index(features).get_indexer(table.index % p),
+        panel=clusters.index.get_indexer(table.cluster),
+        cluster=table.cluster.astype(str),
+    ).query("line >= 0 and panel >= 0")
+    caption = "In brackets: the share of the feature's variance that lies between clusters"
+    if len(bars) < len(table):
+        caption += f"\nShowing {len(clusters)} of {fit.k} clusters and {len(names)} of {p} features"
+    across = min(len(clusters), 3 if len(clusters) in (5, 6, 9) else 4)
+    height = 1.5 + -(-len(clusters) // across) * (0.6 + 0.3 * len(names))
+    return (
+        p9.ggplot(bars, p9.aes(xmin=0, xmax="z", ymin="line - 0.35", ymax="line + 0.35"))
+        + p9.geom_rect(p9.aes(fill="cluster"), show_legend=False)
+        + p9.geom_vline(xintercept=0, color=MUTED)
+        + p9.scale_fill_manual({str(i): c for i, c in enumerate(cluster_colors(fit.k), start=1)})
+        + p9.scale_y_continuous(breaks=list(range(len(names))), labels=names)
+        + panels(
+            [f"Cluster {cluster} (n = {size:,})" for cluster, size in clusters.items()], across
+        )
+        + p9.labs(title="What sets each cluster apart", y="", caption=caption)
+        + p9.labs(x="Standard deviations from the grand mean")
+        + theme_kmeans()
+        + p9.theme(figure_size=(max(6.4, 2 + 1.9 * across), height))
+    )
+
+
+def ring(table: pd.DataFrame) -> p9.geom_point:
+    return p9.geom_point(data=table, size=6, stroke=1.1, color=ACCENT, fill="none")
+
+
+def _measure(state: State, measure: str) -> float:
+    if measure == "tot.withinss":
+        return state.tot_withinss
+    total = (state.size * state.mean_distance).sum()
+    return np.log(total) if total else np.nan
+
+
+def _blade(widths: np.ndarray, top: float, size: int) -> pd.DataFrame:
+    """The outline of one cluster's bars, in at most 300 steps."""
+    steps = np.quantile(widths, np.linspace(1, 0, min(len(widths), 300)), method="nearest")
+    edges = np.linspace(top, top + size, len(steps) + 1)
+    return pd.DataFrame({"width": np.r_[0, steps.repeat(2), 0], "y": -edges.repeat(2)})

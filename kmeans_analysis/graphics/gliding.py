@@ -1,0 +1,93 @@
+"""Centroids that glide over a kept frame, at a small part of the cost of drawing it anew."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+import plotnine as p9
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from plotnine.geoms.geom import geom
+
+from .layers import CENTROID_STROKE, MOST_NUMBERED, centroid_size, number_style
+
+
+class geom_handover(geom):
+    """Draws nothing, but hands over each panel's axes and data.
+
+    By then the data has been through the plot's scales and coordinates, the user's included.
+    """
+
+    REQUIRED_AES: ClassVar = {"x", "y"}
+    DEFAULT_AES: ClassVar = {"color": "black", "frame": 1}
+    DEFAULT_PARAMS: ClassVar = {
+        "stat": "identity",
+        "position": "identity",
+        "na_rm": False,
+        "receiver": None,
+    }
+
+    def draw_panel(self, data: pd.DataFrame, panel_params: Any, coord: Any, ax: Axes) -> None:
+        self.params["receiver"](ax, coord.transform(data, panel_params))
+
+
+def glide_frames(
+    plot: p9.ggplot, stops: pd.DataFrame, fractions: list[float]
+) -> Iterator[np.ndarray]:
+    """`plot` in RGB, with the centroids at each fraction of the way along their last move.
+
+    `stops` has each panel's centroids in every state so far.
+    """
+    handed: list[tuple[Axes, pd.DataFrame]] = []
+    mapping = p9.aes(group="number", frame="iteration")
+    figure = (
+        plot
+        + geom_handover(mapping, stops, show_legend=False, receiver=lambda *got: handed.append(got))
+    ).draw()
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.draw()
+    background = canvas.copy_from_bbox(figure.bbox)
+    painters = [_painter(axes, table) for axes, table in handed]
+    for fraction in fractions:
+        canvas.restore_region(background)
+        for paint in painters:
+            paint(fraction)
+        yield np.array(canvas.buffer_rgba())[..., :3]
+
+
+def eased(steps: int) -> list[float]:
+    """From rest at 0 to rest at 1."""
+    return ((1 - np.cos(np.linspace(0, np.pi, steps + 1))) / 2).tolist()
+
+
+def _painter(axes: Axes, stops: pd.DataFrame) -> Callable[[float], None]:
+    stops = stops.sort_values(["group", "frame"])
+    colors = stops.groupby("group").color.first().tolist()
+    k = len(colors)
+    paths = stops[["x", "y"]].to_numpy().reshape(k, -1, 2)
+    behind, goal = paths[:, : max(1, paths.shape[1] - 1)], paths[:, -1]
+    darker = to_rgba_array(colors)[:, :3] * 0.6
+    casings = axes.add_collection(LineCollection([], colors="white", lw=3.4), autolim=False)
+    trails = axes.add_collection(LineCollection([], colors=darker, lw=1.8), autolim=False)
+    dots = axes.scatter(*behind.reshape(-1, 2).T, s=22, c=darker.repeat(behind.shape[1], 0))
+    dots.set(edgecolor="white", linewidth=0.6)
+    # The sizes that plotnine's geom_point would give.
+    area, stroke = (centroid_size(k) + CENTROID_STROKE) ** 2 * np.pi, CENTROID_STROKE * np.pi**0.5
+    rings = axes.scatter(*goal.T, s=area, facecolors="white", edgecolors=colors, linewidths=stroke)
+    labels = range(1, k + 1) if k <= MOST_NUMBERED else ()
+    numbers = [axes.text(0, 0, str(label), **number_style(k)) for label in labels]
+
+    def paint(fraction: float) -> None:
+        here = behind[:, -1] + fraction * (goal - behind[:, -1])
+        for lines in (casings, trails):
+            lines.set_segments(list(np.concatenate([behind, here[:, None]], axis=1)))
+        rings.set_offsets(here)
+        for text, position in zip(numbers, here, strict=False):
+            text.set_position(position)
+        for artist in (casings, trails, dots, rings, *numbers):
+            axes.draw_artist(artist)
+
+    return paint

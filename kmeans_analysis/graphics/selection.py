@@ -1,0 +1,135 @@
+"""Plots for choosing k and for comparing starts."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+import plotnine as p9
+
+from ..checks import one_of
+from ..result import KMeansResult
+from ..selection.choice import METHODS, KChoice, best_k
+from ..selection.comparison import is_near_best, summarize_comparison
+from ..selection.criteria import elbow_ratios
+from .diagnostics import ring
+from .scene import in_panels, titled_fits
+from .theme import ACCENT, INK, PALETTE, literal, numbers, theme_kmeans, whole_breaks
+
+READINGS = {
+    "elbow": "the bend in tot.withinss",
+    "silhouette": "highest mean width",
+    "calinski_harabasz": "highest",
+    "davies_bouldin": "lowest",
+    "gap": "first peak, less one s.e.",
+}
+OUTCOMES = {"within 1%": "#9CC7E4", "1% to 10% above": PALETTE[1], "over 10% above": ACCENT}
+
+
+def plot_elbow(fits: KChoice | Mapping[int, KMeansResult] | Iterable[KMeansResult]) -> p9.ggplot:
+    """`tot.withinss` against k, from `choose_k` or from your own fits, with the bend ringed."""
+    given = fits.fits if isinstance(fits, KChoice) else fits
+    titled = titled_fits(given if isinstance(given, Mapping) else dict(enumerate(given)))
+    by_k = {fit.k: fit for fit in titled.values()}
+    curve = pd.DataFrame({"k": list(by_k), "value": [fit.tot_withinss for fit in by_k.values()]})
+    bend = best_k(elbow_ratios(by_k))
+    subtitle = (
+        "Too few fits to find a bend" if bend is None else f"The sharpest bend is at k = {bend}"
+    )
+    return (
+        _curves(curve, curve[curve.k == bend])
+        + p9.expand_limits(y=0)
+        + p9.labs(title="Elbow plot", subtitle=subtitle, y="tot.withinss")
+        + p9.theme(figure_size=(6.4, 4.2))
+    )
+
+
+def plot_choice(choice: KChoice, methods: Iterable[str] = tuple(METHODS)) -> p9.ggplot:
+    """A panel for each method of `choose_k`, with its vote ringed and the choice dashed."""
+    names = [one_of("methods", method, METHODS) for method in methods]
+    curves = in_panels([_method_curve(choice, method) for method in names])
+    titles = [
+        f"{METHODS[method]}: {choice.votes[method] or 'no vote'}\n{READINGS[method]}"
+        for method in names
+    ]
+    across = min(len(names), 3)
+    title = f"k = {choice.k}" if choice.clear else f"No clear k; the best guess is {choice.k}"
+    return (
+        _curves(curves, curves[curves.voted])
+        + p9.geom_linerange(p9.aes(ymin="value - error", ymax="value + error"), color=INK)
+        + p9.geom_vline(xintercept=choice.k, linetype="dashed", color=ACCENT, size=0.4)
+        + p9.facet_wrap("panel", ncol=across, scales="free_y", labeller=lambda i: titles[int(i)])
+        + p9.labs(title=title, subtitle="Rings mark each method's vote", y="")
+        + p9.theme(figure_size=(0.6 + 3.2 * across, 1.3 + 2.6 * -(-len(names) // across)))
+    )
+
+
+def plot_comparison(runs: pd.DataFrame) -> p9.ggplot:
+    """From a `compare` table: how often each start ends near the best run."""
+    summary = summarize_comparison(runs)
+    far = runs["tot.withinss"] > 1.1 * runs["tot.withinss"].min()
+    outcome = pd.Categorical.from_codes(1 - is_near_best(runs) + far, list(OUTCOMES))
+    shares = pd.crosstab(runs.init.to_numpy(), outcome, normalize="index", dropna=False)
+    shares = shares.loc[summary.init]
+    summary["line"] = -summary.index
+    bars = pd.DataFrame(
+        {
+            "line": summary.line.repeat(len(OUTCOMES)),
+            "outcome": pd.Categorical(list(OUTCOMES) * len(summary), list(OUTCOMES)),
+            "left": (shares.cumsum(axis=1) - shares).to_numpy().ravel(),
+            "right": shares.cumsum(axis=1).to_numpy().ravel(),
+        }
+    )
+    summary["text"] = [
+        f"{row.near_best:.0%} within 1%\n{row.mean_iterations:.1f} iterations"
+        for row in summary.itertuples()
+    ]
+    thick = p9.aes(
+        xmin="left", xmax="right", ymin="line - 0.33", ymax="line + 0.33", fill="outcome"
+    )
+    interval = p9.aes(xmin="near_best_low", xmax="near_best_high", y="line")
+    breaks = np.linspace(0, 1, 5)
+    return (
+        p9.ggplot(bars)
+        + p9.geom_rect(thick)
+        + p9.geom_errorbarh(interval, summary, height=0.25, size=0.7, color=INK)
+        + p9.geom_text(p9.aes(1.025, "line", label="text"), summary, ha="left", size=9, color=INK)
+        + p9.scale_fill_manual(OUTCOMES)
+        + p9.scale_x_continuous(breaks=breaks, labels=[f"{b:.0%}" for b in breaks], limits=(0, 1.2))
+        + p9.scale_y_continuous(breaks=list(summary.line), labels=list(map(literal, summary.init)))
+        + p9.labs(title="How often each start finds the best clustering", x="Share of runs", y="")
+        + p9.labs(subtitle=f"{summary.runs.max():,} Lloyd runs each, with 95% intervals")
+        + p9.labs(fill="Against the best tot.withinss")
+        + theme_kmeans()
+        + p9.theme(
+            figure_size=(8, 2.1 + 0.55 * len(summary)),
+            legend_position="bottom",
+            panel_border=p9.element_blank(),
+            panel_grid_major_y=p9.element_blank(),
+        )
+    )
+
+
+def _method_curve(choice: KChoice, method: str) -> pd.DataFrame:
+    table = choice.table
+    curve = pd.DataFrame(
+        {
+            "k": table.k,
+            "value": table["tot.withinss" if method == "elbow" else method],
+            "error": table.gap_se if method == "gap" else 0.0,
+            "voted": table.k == choice.votes[method],
+        }
+    )
+    return curve[np.isfinite(curve.value)]
+
+
+def _curves(curves: pd.DataFrame, chosen: pd.DataFrame) -> p9.ggplot:
+    return (
+        p9.ggplot(curves, p9.aes("k", "value"))
+        + p9.geom_line(color=INK, size=0.7)
+        + p9.geom_point(color=INK, size=1.8)
+        + ring(chosen)
+        + p9.scale_x_continuous(breaks=whole_breaks)
+        + p9.scale_y_continuous(labels=numbers, expand=(0.08, 0))
+        + p9.labs(x="Number of clusters, k")
+        + theme_kmeans()
+    )

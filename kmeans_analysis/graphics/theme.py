@@ -1,0 +1,88 @@
+"""The look that every picture shares."""
+
+from collections import deque
+from colorsys import hls_to_rgb
+from functools import cache
+from typing import Any
+
+import plotnine as p9
+from matplotlib import font_manager
+from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
+
+INK, MUTED, FAINT, GRID = "#1F2933", "#5F6B76", "#C3CAD1", "#ECEFF2"
+# Six of Okabe and Ito's, then four of Paul Tol's: both sets were made for colour-blind readers.
+PALETTE = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
+    *("#332288", "#882255", "#DDCC77", "#225522"),
+)
+ACCENT = PALETTE[5]
+# Matplotlib's own font comes first, so that pictures match across machines. It has no CJK.
+_FALLBACK_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "PingFang SC", "Hiragino Sans", "Microsoft YaHei"),
+    *("Malgun Gothic", "WenQuanYi Zen Hei", "Arial Unicode MS"),
+)
+
+
+def theme_kmeans(base_size: float = 11) -> p9.theme:
+    """The theme of the package's plots, for use on your own."""
+    # The fonts are a deque, since plotnine may deal a list out to the labels one by one.
+    return p9.theme_minimal(base_size) + p9.theme(
+        text=p9.element_text(color=INK, family=deque(_fonts())),
+        plot_title=p9.element_text(size=base_size * 1.25, weight="bold", ha="left"),
+        plot_subtitle=p9.element_text(size=base_size * 0.9, color=MUTED, ha="left"),
+        plot_caption=p9.element_text(size=base_size * 0.75, color=MUTED, ha="right"),
+        plot_title_position="plot",
+        axis_text=p9.element_text(color=MUTED),
+        axis_title=p9.element_text(size=base_size * 0.9),
+        axis_ticks=p9.element_blank(),
+        legend_title=p9.element_text(size=base_size * 0.9),
+        strip_text=p9.element_text(size=base_size * 0.9, linespacing=1.4),
+        panel_grid_major=p9.element_line(color=GRID, size=0.6),
+        panel_grid_minor=p9.element_blank(),
+        panel_border=p9.element_rect(color=FAINT, size=0.6),
+        panel_spacing=0.02,
+        plot_background=p9.element_rect(fill="white", color="white"),
+        plot_margin=0.02,
+        figure_size=(6.4, 5.2),
+        dpi=150,
+    )
+
+
+def scale_color_cluster(k: int, **arguments: Any) -> p9.scale_color_manual:
+    """The colours of clusters 1 to k, for use on your own plots."""
+    return p9.scale_color_manual(cluster_colors(k), **arguments)
+
+
+def cluster_colors(k: int) -> list[str]:
+    """Past the palette, hues a golden angle apart at three lightnesses."""
+    more = [
+        to_hex(hls_to_rgb(place * 0.381966 % 1, (0.35, 0.5, 0.65)[place % 3], 0.6))
+        for place in range(len(PALETTE), k)
+    ]
+    return [*PALETTE, *more][:k]
+
+
+def literal(text: object) -> str:
+    """`text` as Matplotlib must be given it, or it would read $...$ as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def number(value: float) -> str:
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:,.5g}"
+
+
+def numbers(values: Any) -> list[str]:
+    return [number(value) for value in values]
+
+
+def whole_breaks(limits: tuple[float, float]) -> list[int]:
+    """Axis breaks for a count."""
+    ticks = MaxNLocator(10, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]).tick_values(*limits)
+    return [int(tick) for tick in ticks if tick >= 1 and tick.is_integer()]
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed)]
