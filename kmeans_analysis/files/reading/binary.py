@@ -1,0 +1,83 @@
+"""Workbooks and Parquet files, which need the extra `files`."""
+
+import csv
+import io
+import warnings
+import zipfile
+from datetime import datetime, time
+from typing import Any
+
+import pandas as pd
+
+from ...checks import import_extra, notify, quoted
+from .source import check_size, check_width
+
+
+def workbook_as_csv(content: bytes, sheet: str | None) -> bytes:
+    """A sheet as CSV, so that its titles, totals and numbers typed as text get the same care."""
+    openpyxl = import_extra("openpyxl", "files", "Reading xlsx")
+    try:
+        parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+    except zipfile.BadZipFile as error:
+        raise ValueError("The workbook is damaged. Save it again, or as CSV.") from error
+    check_size(sum(part.file_size for part in parts))
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it skips
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            pages = {page.title: page for page in book.worksheets}
+            chosen = _first_table(pages) if sheet is None else sheet
+            text = _as_csv(pages[chosen]) if chosen in pages else None
+    except Exception as error:  # openpyxl has no error class of its own for bad files
+        raise ValueError(
+            f"This is not a readable xlsx workbook ({error}). Unpack it, or save it as CSV."
+        ) from error
+    if text is None:
+        raise ValueError(f"`sheet` must be one of {quoted(pages)}; got {sheet!r}.")
+    if sheet is None and len(pages) > 1:
+        notify(f"Read the sheet {chosen!r} of {quoted(pages)}. Choose another with `sheet`.")
+    return text
+
+
+def read_parquet(content: bytes) -> pd.DataFrame:
+    arrow = import_extra("pyarrow", "files", "Reading Parquet")
+    parquet = import_extra("pyarrow.parquet", "files", "Reading Parquet")
+    try:
+        file = parquet.ParquetFile(io.BytesIO(content))
+        about = file.metadata
+        check_width(about.num_columns)
+        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        check_size(max(unpacked, 8 * about.num_rows * about.num_columns))
+        return file.read(use_pandas_metadata=True).to_pandas()
+    except (arrow.ArrowException, OSError) as error:
+        raise ValueError(f"The Parquet file is damaged ({error}). Get a new copy.") from error
+
+
+def _first_table(pages: dict[str, Any]) -> str:
+    """The first visible sheet that holds a table, and not just a cover note."""
+    visible = [title for title, page in pages.items() if page.sheet_state == "visible"]
+
+    def holds_table(title: str) -> bool:
+        rows = pages[title].iter_rows(max_row=100, values_only=True)
+        return sum(any(isinstance(cell, int | float) for cell in row) for row in rows) > 2
+
+    return next(filter(holds_table, visible), visible[0])
+
+
+def _as_csv(page: Any) -> bytes:
+    page.reset_dimensions()  # some programs state them wrongly
+    rows = [[_as_typed(cell) for cell in row] for row in page.iter_rows()]
+    width, text = max(map(len, rows), default=0), io.StringIO()
+    csv.writer(text).writerows(row + [""] * (width - len(row)) if any(row) else [] for row in rows)
+    return text.getvalue().encode()
+
+
+def _as_typed(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int) and set(cell.number_format) == {"0"}:
+        return str(value).zfill(len(cell.number_format))
+    return "" if value is None else str(value)

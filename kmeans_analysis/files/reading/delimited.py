@@ -1,0 +1,162 @@
+"""Delimited text to a table of cells, through pandas' parser."""
+
+import io
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from ...checks import notify
+from .layout import (
+    SPACES,
+    Dialect,
+    Layout,
+    filled,
+    find_dialect,
+    find_layout,
+    head,
+    quote_spaced_names,
+    records,
+)
+from .numerals import MISSING
+from .remarks import drop_remarks
+
+# In a smaller file every cell is read as text and judged by itself.
+BULK_BYTES = 2**20
+_CHUNK_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells by position, indexed by record. A column is text, or numbers that need no care."""
+
+    cells: pd.DataFrame
+    names: list[str]
+    locate: Callable[[int], str]  # a record's place, for messages
+    separator: str = ","
+    bulk_mark: str | None = None  # the decimal mark of the columns that are numbers already
+
+
+def read_delimited(
+    content: bytes,
+    separator: str | None,
+    header: int | None,
+    decimal: str | None,
+    keep_as_text: Callable[[str, pd.Series], bool],
+) -> Grid:
+    dialect = find_dialect(content, separator)
+    if dialect.separator == SPACES:
+        content = quote_spaced_names(re.sub(rb"\A# +(?=.*\n\s*[-+.\d])", b"", content))
+    layout = find_layout(head(content, dialect), header)
+    if not layout.body:
+        raise ValueError("The file has a header but no rows. It needs a row for each observation.")
+    names = _names(layout)
+    mark, plain = None, []
+    if len(content) > BULK_BYTES:
+        mark, plain = _plain_columns(layout, names, decimal, keep_as_text)
+
+    def locate(record: int) -> str:
+        found = next(islice(records(content, dialect), record, None), None)
+        return f"line {found[0] if found else record + 1}"
+
+    cells = _parse(content, dialect, layout, len(names), plain, mark)
+    cells = drop_remarks(cells, names, locate)
+    surplus = (cells.iloc[:, len(names) :].map(str.strip) != "").any(axis=1)
+    if surplus.any():
+        raise ValueError(_too_many_fields(locate(surplus.idxmax()), len(names)))
+    return Grid(cells.iloc[:, : len(names)], names, locate, dialect.separator, mark)
+
+
+def _names(layout: Layout) -> list[str]:
+    widths = Counter(map(filled, layout.body))
+    usual = max(widths, key=lambda width: (widths[width], width))
+    if layout.names is None:
+        full = Counter(map(len, layout.body)).most_common(1)[0][0]
+        return [f"X{place + 1}" for place in range(max(usual, min(full, max(widths))))]
+    names = [layout.names[0].removeprefix("# "), *layout.names[1:]]
+    row_names = {record[0] for record in layout.body}
+    if usual == len(names) + 1 and len(row_names) == len(layout.body):
+        notify("The header is one field short, so the first column is taken as row names.")
+        return ["", *names]
+    return names if usual > filled(names) else names[: filled(names)]
+
+
+def _plain_columns(
+    layout: Layout,
+    names: list[str],
+    decimal: str | None,
+    keep_as_text: Callable[[str, pd.Series], bool],
+) -> tuple[str | None, list[int]]:
+    """The decimal mark that the first rows prove, and the columns that pandas may convert."""
+    first = pd.DataFrame(layout.body).reindex(columns=range(len(names))).fillna("").astype(object)
+    plain = {}
+    for mark in decimal or ".,":
+        number = rf"\s*-?(?:0|[1-9]\d*)(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?\s*"
+        places = [
+            j for j in first if (first[j].str.fullmatch(number) | first[j].isin(MISSING)).all()
+        ]
+        proof = rf"[{mark}](?:\d\d?|\d{{4,}})\b|\b0[{mark}]"
+        plain[mark] = [j for j in places if not keep_as_text(names[j], first[j])]
+        if decimal or any(first[j].str.contains(proof).any() for j in places):
+            return mark, plain[mark]
+    return None, [j for j in plain["."] if j in plain[","]]
+
+
+def _parse(
+    content: bytes, dialect: Dialect, layout: Layout, width: int, plain: list[int], mark: str | None
+) -> pd.DataFrame:
+    # One column more than any seen, so that a long first row is never taken for an index.
+    columns = range(max(width, *map(len, layout.body)) + 1)
+    lines_above = next(islice(records(content, dialect), layout.start, None))[0] - 1
+    stream = io.BytesIO(content)
+    if lines_above:
+        breaks = re.finditer(rb"\r\n|\r|\n", content)
+        stream.seek(next(islice(breaks, lines_above - 1, None)).end())
+    try:
+        chunks = pd.read_csv(
+            stream,
+            sep=r"\s+" if dialect.separator == SPACES else dialect.separator,
+            skipinitialspace=dialect.padded,
+            names=columns,
+            dtype={place: object for place in columns if place not in plain},
+            na_values=dict.fromkeys(plain, MISSING),
+            keep_default_na=False,
+            skip_blank_lines=False,
+            decimal=mark or ".",
+            float_precision="round_trip",
+            low_memory=False,
+            chunksize=max(1, _CHUNK_CELLS // len(columns)),
+        )
+        cells = pd.concat(chunks)
+    except pd.errors.ParserError as error:
+        raise ValueError(_explain(error, content, dialect, layout.start, width)) from None
+    if failed := [place for place in plain if not _is_clean(cells[place], mark)]:
+        return _parse(content, dialect, layout, width, sorted({*plain} - {*failed}), mark)
+    text = [place for place in columns if place not in plain]
+    return cells.fillna(dict.fromkeys(text, "")).set_axis(np.arange(len(cells)) + layout.start)
+
+
+def _is_clean(column: pd.Series, mark: str | None) -> bool:
+    """With no decimal mark proven, only whole numbers are sure."""
+    return column.dtype.kind in ("if" if mark else "i") and not np.isinf(column).any()
+
+
+def _explain(error: Exception, content: bytes, dialect: Dialect, start: int, width: int) -> str:
+    line = 0
+    for line, record in islice(records(content, dialect), start, None):
+        if filled(record) > width:
+            return _too_many_fields(f"line {line}", width)
+    if "EOF inside string" in str(error):
+        return f"A quotation mark near line {line} is never closed. Close it or remove it."
+    return f"The file could not be split into columns ({str(error).strip()}). Give its `sep`."
+
+
+def _too_many_fields(place: str, width: int) -> str:
+    return (
+        f"There are more than the table's {width} fields on {place}. Put quotes round any cell "
+        "that holds the separator; or give the right `sep` or `header`."
+    )

@@ -1,0 +1,83 @@
+"""Columns of digits that are labels and not measurements."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+_ID_WORDS = {"id", "uid", "uuid", "key", "code", "zip", "zipcode", "postcode", "plz", "phone"}
+_ID_WORDS |= {"telephone", "sku", "ean", "isbn", "ssn", "fips", "cluster", "identifier"}
+_RUN_TOGETHER = re.compile(r"(?:user|cust|customer|row|order|item|product|patient|record)id")
+_SERIAL_WORDS = {"no", "nr", "num", "number", "ref"}
+_COUNTERS = {"index", "row", "rownames", "rowname", "obs", "unnamed 0", "#", "...1"}
+_DATE_WORDS = {"date", "datum", "year", "timestamp"}
+_DAY = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
+_FEWEST_COUNTED = 5
+_LOOKED_AT = 2_000
+
+
+def label_kind(name: str, column: pd.Series, first: bool = False) -> str | None:
+    """What a column of whole numbers is, such as "an ID"; None where it is a measurement."""
+    values = _whole_numbers(column)
+    if values is None:
+        return None
+    words = _words(name)
+    distinct = len(pd.unique(values)) == len(values)
+    digits = column.dropna().iloc[:_LOOKED_AT].astype(str).str.strip().str.removesuffix(".0")
+    widths = digits[digits.str.isdecimal()].str.len()
+    if (
+        is_named_id(name)
+        or (distinct and words[-1] in _SERIAL_WORDS)
+        or (digits.str.match(r"0\d").any() and widths.min() > 2)
+        or (distinct and widths.min() == widths.max() > 11)
+    ):
+        return "an ID"
+    if words[-1] in _DATE_WORDS and "per" not in words and values.min() > 1000:
+        return "a date"
+    if digits.str.fullmatch(_DAY).all():
+        return "a date"
+    if distinct and ({name, " ".join(words)} & _COUNTERS or _counts_rows(values, first)):
+        return "a row counter"
+    return None
+
+
+def is_named_id(name: str) -> bool:
+    words = _words(name)
+    return words[0] == "id" or words[-1] in _ID_WORDS or bool(_RUN_TOGETHER.fullmatch(words[-1]))
+
+
+def may_be_id(column: pd.Series) -> bool:
+    """Distinct long whole numbers of one length, or in rising order, as populations are too."""
+    values = _whole_numbers(column)
+    if values is None or len(values) < 2 * _FEWEST_COUNTED or not column.is_unique:
+        return False
+    one_length = values.min() >= 1000 and len(str(values.min())) == len(str(values.max()))
+    return bool(one_length or column.is_monotonic_increasing)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"([a-z])([A-Z])", r"\1 \2", name).lower()) or [""]
+
+
+def _counts_rows(values: np.ndarray, first: bool) -> bool:
+    span, steps = int(values.max()) - int(values.min()) + 1, np.diff(values)
+    if np.all(steps == 1):
+        return len(values) >= (3 if first and values[0] in (0, 1) else _FEWEST_COUNTED)
+    # A counter whose rows have since been sorted or filtered.
+    filtered = first and np.all(steps > 0) and span <= 3 * len(values)
+    return len(values) >= 2 * _FEWEST_COUNTED and bool(span == len(values) or filtered)
+
+
+def _whole_numbers(column: pd.Series) -> np.ndarray | None:
+    present = column.dropna()
+    if pd.api.types.is_numeric_dtype(present) and not pd.api.types.is_bool_dtype(present):
+        values = present.to_numpy(float)
+        whole = len(values) and np.all(np.abs(values) < 2**63) and np.all(values == values.round())
+        return present.to_numpy(np.int64) if whole else None
+    cells = (cell for cell in map(str.strip, map(str, present)) if cell)
+    numbers = []
+    for cell in cells:
+        if not (cell.isdecimal() and len(cell) < 100):
+            return None
+        numbers.append(int(cell))
+    return np.array(numbers) if numbers else None

@@ -1,0 +1,61 @@
+"""Numbers as people type them."""
+
+import re
+from typing import NamedTuple
+
+MISSING = frozenset(
+    spelling
+    for word in ("", "NA", "N/A", "n.a.", "#N/A", "#NV", "<NA>", "NaN", "Null", "None", "\\N")
+    for spelling in (word, word.lower(), word.upper())
+) | {".", "..", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "?"}
+
+_CURRENCY = (
+    "[A-Z]{0,2}[$]|[¢-¥\u20a0-\u20c0\uffe5元円]|kr\\.?|zł|Kč|Fr\\.|Rs\\.?"
+    "|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL"
+)
+_MINUS = "-\N{MINUS SIGN}\N{EN DASH}"
+_SPACERS = " '\u2019\u00a0\u202f\u2009"
+_DRESSED = re.compile(
+    rf"(?P<open>\()?(?P<sign>[{_MINUS}+])?\s*(?P<before>{_CURRENCY}|%)?\s*"
+    rf"(?P<inner>[{_MINUS}+(])?(?P<digits>[.,]?\d(?:[\d.,{_SPACERS}]*\d)?[.,]?)"
+    rf"(?P<power>[eE][-+]?\d+)?(?P<early>\))?\s*(?P<after>{_CURRENCY}|%)?(?P<close>[-)])?"
+)
+_GRAMMARS = {
+    mark: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?P<gap>[{other}{_SPACERS}])(?:\d{{2,3}}(?P=gap))*\d{{3}})"
+        rf"(?:[{mark}]\d*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_TO_PLAIN = {mark: str.maketrans(mark, ".", other + _SPACERS) for mark, other in (".,", ",.")}
+
+
+class Numeral(NamedTuple):
+    """A cell's value under each decimal mark; None where it cannot be read that way."""
+
+    point: float | None
+    comma: float | None
+    symbol: str
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip() in MISSING
+
+
+def read_numeral(cell: str) -> Numeral | None:
+    text = cell.strip().removeprefix("'")
+    if text.startswith('="') and text.endswith('"'):  # a spreadsheet's way to protect digits
+        text = text[2:-1]
+    if len(text) > 400 or not (parts := _DRESSED.fullmatch(text)):
+        return None
+    signs = "".join(parts[name] or "" for name in ("open", "sign", "inner", "early", "close"))
+    if signs not in ("", "+", "()", *_MINUS):
+        return None
+    sign, digits, power = "" if signs in ("", "+") else "-", parts["digits"], parts["power"] or ""
+    point, comma = (
+        float(sign + digits.translate(_TO_PLAIN[mark]) + power) if rule.fullmatch(digits) else None
+        for mark, rule in _GRAMMARS.items()
+    )
+    if point is None and comma is None:
+        return None
+    return Numeral(point, comma, parts["before"] or parts["after"] or "")

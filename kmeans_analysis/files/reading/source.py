@@ -1,0 +1,129 @@
+"""From a path to bytes, and from bytes to UTF-8, within the limits."""
+
+import codecs
+import gzip
+import io
+import re
+import sys
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+from ...checks import notify
+
+MAX_BYTES = 2 * 2**30  # of a file, and of what it unpacks to
+MAX_COLUMNS = 10_000
+_CHUNK = 2**24
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
+    b"%PDF": "a PDF",
+    b"\xfd7zXZ": "an xz archive",
+    b"BZh91": "a bzip2 archive",
+    b"\x28\xb5\x2f\xfd": "a zstd archive",
+}
+
+
+def load_bytes(path: Any) -> bytes:
+    """The content of a file, an open file, or standard input ("-"); unpacked if gzipped."""
+    if hasattr(path, "read"):
+        content = _read_within_limit(path)
+    elif str(path) == "-":
+        content = _read_within_limit(sys.stdin.buffer)
+    else:
+        file = Path(path).expanduser()
+        if not file.exists():
+            raise FileNotFoundError(f"There is no file {str(path)!r}. Check the name and folder.")
+        check_size(file.stat().st_size)
+        with file.open("rb") as stream:
+            content = _read_within_limit(stream)
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)))
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError(f"The gzip file is damaged ({error}). Get a new copy.") from error
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"The file, or what it unpacks to, is over the limit of {MAX_BYTES / 2**30:g} GiB. "
+            "Save it as a folder of Parquet files, which the extra 'dask' reads."
+        )
+
+
+def check_width(columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise ValueError(
+            f"The table has {columns:,} columns; the limit is {MAX_COLUMNS:,}. Save fewer, or "
+            "transpose it if each column is an observation."
+        )
+
+
+def as_utf8(content: bytes, encoding: str | None) -> bytes:
+    for signature, kind in _FOREIGN.items():
+        if content.startswith(signature):
+            raise ValueError(f"This is {kind}. Save the table as CSV, xlsx or Parquet.")
+    encoding = encoding or _marked_encoding(content)
+    if encoding is None:
+        content = content.rstrip(b"\0\x1a")
+        if b"\0" in content:
+            raise ValueError("This is not a text file. Save the table as CSV, xlsx or Parquet.")
+        if content.isascii():
+            return content
+        encoding = _guess_encoding(content)
+    try:
+        return content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a").encode()
+    except LookupError:
+        raise ValueError(f"`encoding` {encoding!r} is unknown; try utf-8 or cp1252.") from None
+    except UnicodeError as error:
+        raise ValueError(f"The file is not {encoding} ({error}). Give its `encoding`.") from None
+
+
+def _read_within_limit(stream: IO[Any] | gzip.GzipFile) -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        content.write(chunk.encode() if isinstance(chunk, str) else chunk)
+        check_size(content.tell())
+    return content.getvalue()
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Digits and separators in UTF-16 have a zero as every other byte.
+    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    if abs(even - odd) > min(len(content), 2000) / 5:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _guess_encoding(content: bytes) -> str:
+    if _decodes(content, "utf-8"):
+        return "utf-8"
+    # Western accents come one or two at a time, and detectors do badly on so few.
+    guess = "cp1252" if _decodes(content, "cp1252") else "latin-1"
+    runs = re.findall(rb"[\x80-\xff]+", content[:_CHUNK])
+    if sum(len(run) > 2 for run in runs) > len(runs) / 5:
+        from charset_normalizer import from_bytes
+
+        lines = re.findall(rb"[^\x00-\x3f]*[\x80-\xff][^\x00-\x3f]*", content[: 2**16])
+        if (best := from_bytes(b" ".join(lines)).best()) and _decodes(content, best.encoding):
+            guess = best.encoding
+    notify(f"The file is not UTF-8, and was read as {guess}. If text looks wrong, give `encoding`.")
+    return guess
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True

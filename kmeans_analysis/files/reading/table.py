@@ -1,0 +1,223 @@
+"""`read_table`: from a file to number columns, and text that rides along."""
+
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...checks import notify, one_of, quoted
+from ...features import Columns, as_names, holds_numbers
+from .binary import read_parquet, workbook_as_csv
+from .conversion import convert, is_mostly_numbers
+from .delimited import Grid, read_delimited
+from .identifiers import is_named_id, label_kind, may_be_id
+from .numerals import is_missing
+from .remarks import labelled_totals, summed_rows
+from .source import as_utf8, load_bytes
+
+
+@dataclass(frozen=True)
+class Reading:
+    table: pd.DataFrame
+    set_aside: dict[Hashable, str]  # each column that is not a feature, and what it is
+    locate: Callable[[int], str]  # a row's place in the file
+
+    @property
+    def features(self) -> list[Hashable]:
+        return [name for name in self.table.columns if name not in self.set_aside]
+
+
+def read_table(
+    path: Any,
+    *,
+    columns: Columns = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: int | None = None,
+    sheet: str | None = None,
+    na_values: Collection[str] = (),
+    keep_totals: bool = False,
+) -> pd.DataFrame:
+    """Read CSV, TSV or whitespace-separated text, maybe gzipped; or xlsx or Parquet.
+
+    Measurements become numbers. Text, dates, IDs and row counters stay text, as typed, so that
+    they are never clustered by accident. Row names become the index. Whatever is skipped or
+    assumed is said in a `KMeansWarning`; docs/files.md has the rules.
+
+    Parameters
+    ----------
+    path
+        A file, an open file, or "-" for standard input.
+    columns
+        The columns to read as numbers, whatever they look like. The rest stay text.
+    sep, decimal, encoding, sheet
+        Found from the file unless given. `sep` may be "tab" or "space".
+    header
+        The line of the column names, counted from 1, or 0 for none.
+    na_values
+        Further spellings of a missing number.
+    keep_totals
+        Keep rows that look like totals.
+    """
+    reading = read_file(
+        path,
+        columns=columns,
+        sep=sep,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+        sheet=sheet,
+        na_values=na_values,
+        keep_totals=keep_totals,
+    )
+    return reading.table
+
+
+def read_file(
+    path: Any,
+    *,
+    columns: Columns,
+    sep: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    header: int | None,
+    sheet: str | None,
+    na_values: Collection[str],
+    keep_totals: bool,
+) -> Reading:
+    wanted = None if columns is None else [str(name) for name in as_names(columns)]
+    decimal = decimal and one_of("decimal", decimal, (".", ","))
+    gaps = [str(word) for word in as_names(na_values)]
+
+    def keep_as_text(name: str, first_cells: pd.Series) -> bool:
+        is_label = label_kind(name, first_cells) if wanted is None else name not in wanted
+        return bool(is_label or gaps or not name)
+
+    content, index = load_bytes(path), None
+    if content.startswith(b"PAR1"):
+        grid, index = _parquet_grid(read_parquet(content))
+    elif content.startswith(b"PK\x03\x04"):
+        grid = read_delimited(workbook_as_csv(content, sheet), ",", header, decimal, keep_as_text)
+        grid = replace(grid, locate=lambda record: f"row {record + 1}", bulk_mark=".")
+    else:
+        grid = read_delimited(as_utf8(content, encoding), sep, header, decimal, keep_as_text)
+    if index is None and grid.names[0] == "" and len(grid.names) > 1:
+        grid, index = _split_row_names(grid)
+    grid = _with_unique_names(grid)
+    if absent := [name for name in wanted or () if name not in grid.names]:
+        raise ValueError(f"The file has no column {quoted(absent)}; it has {quoted(grid.names)}.")
+
+    if not keep_totals:
+        grid = _without_totals(grid, labelled_totals(_beside(grid.cells, index)))
+    numbers = _read_numbers(grid, wanted, decimal, gaps)
+    if not keep_totals and len(numbers.columns):
+        text = _beside(grid.cells.drop(columns=numbers.columns), index)
+        grid = _without_totals(grid, summed_rows(numbers, text, grid.locate))
+    return _assemble(grid, numbers, index, wanted)
+
+
+def _parquet_grid(table: pd.DataFrame) -> tuple[Grid, pd.Series | None]:
+    cells = table.reset_index(drop=True).set_axis(range(table.shape[1]), axis=1)
+    grid = Grid(cells, [str(name) for name in table.columns], lambda record: f"row {record + 1}")
+    is_plain = isinstance(table.index, pd.RangeIndex)
+    return grid, None if is_plain else pd.Series(table.index.to_flat_index(), name=table.index.name)
+
+
+def _split_row_names(grid: Grid) -> tuple[Grid, pd.Series]:
+    cells = grid.cells.iloc[:, 1:].set_axis(range(len(grid.names) - 1), axis=1)
+    return replace(grid, cells=cells, names=grid.names[1:]), grid.cells[0].rename(None)
+
+
+def _with_unique_names(grid: Grid) -> Grid:
+    places = [j for j, name in enumerate(grid.names) if name or (grid.cells[j] != "").any()]
+    names: dict[str, None] = {}
+    for place in places:
+        name = typed = grid.names[place] or f"X{place + 1}"
+        repeat = 0
+        while name in names or (name != grid.names[place] and name in grid.names):
+            name = f"{typed}.{(repeat := repeat + 1)}"
+        if repeat and grid.names[place]:
+            notify(f"A second column {typed!r} was named {name!r}.")
+        names[name] = None
+    return replace(
+        grid, cells=grid.cells[places].set_axis(range(len(places)), axis=1), names=[*names]
+    )
+
+
+def _beside(cells: pd.DataFrame, index: pd.Series | None) -> pd.DataFrame:
+    return cells if index is None else cells.assign(row_names=index)
+
+
+def _without_totals(grid: Grid, records: list[int]) -> Grid:
+    if not records:
+        return grid
+    more = f", and {len(records) - 1:,} more" if len(records) > 1 else ""
+    notify(f"Left out a total on {grid.locate(min(records))}{more}. `keep_totals=True` keeps it.")
+    return replace(grid, cells=grid.cells.drop(index=records))
+
+
+def _is_text(column: pd.Series) -> bool:
+    return pd.api.types.infer_dtype(column, skipna=True) == "string"
+
+
+def _read_numbers(
+    grid: Grid, wanted: list[str] | None, decimal: str | None, gaps: list[str]
+) -> pd.DataFrame:
+    numbers, text = {}, {}
+    for place, name in enumerate(grid.names):
+        column = grid.cells[place]
+        if name not in wanted if wanted is not None else label_kind(name, column, place == 0):
+            continue
+        if _is_text(column):
+            column = column.mask(column.str.strip().isin(gaps), "") if gaps else column
+            if wanted is not None or (is_mostly_numbers(column) and not is_named_id(name)):
+                text[place] = column
+        elif holds_numbers(column):
+            numbers[place] = column
+    numbers |= convert(grid, pd.DataFrame(text), decimal)
+    return pd.DataFrame(dict(sorted(numbers.items())), grid.cells.index)
+
+
+def _assemble(
+    grid: Grid, numbers: pd.DataFrame, index: pd.Series | None, wanted: list[str] | None
+) -> Reading:
+    records = grid.cells.index
+    columns: dict[str, pd.Series] = {}
+    set_aside: dict[Hashable, str] = {}
+    for place, name in enumerate(grid.names):
+        column = grid.cells[place]
+        # Asked again, as a total may have hidden a counter.
+        kind = "not chosen" if wanted is not None else label_kind(name, column, place == 0)
+        if place in numbers and (wanted is not None or not kind):
+            columns[name] = _narrowed(numbers[place].reindex(records))
+            if wanted is None and place == 0 and may_be_id(columns[name]):
+                notify(f"Column {name!r} may be an ID. If so, leave it out of `columns`.")
+        else:
+            columns[name] = _as_typed(column, is_label=wanted is None and bool(kind))
+            set_aside[name] = kind or ("empty" if _is_empty(column) else "text")
+    table = pd.DataFrame(columns, records)
+    table.index = (
+        pd.RangeIndex(len(table)) if index is None else pd.Index(index[records].infer_objects())
+    )
+    return Reading(table, set_aside, lambda row: grid.locate(records[row]))
+
+
+def _narrowed(column: pd.Series) -> pd.Series:
+    """As integers where all are whole, so that 236 does not come back as 236.0."""
+    if column.dtype != float:
+        return column
+    whole = (column.abs() < 2**53) & (column == np.floor(column))
+    return column.astype(np.int64) if whole.all() else column
+
+
+def _as_typed(column: pd.Series, is_label: bool) -> pd.Series:
+    if is_label and holds_numbers(column):
+        column = column.astype("Int64").astype(object).map(str).where(column.notna())
+    return column.where(column != "").infer_objects() if _is_text(column) else column
+
+
+def _is_empty(column: pd.Series) -> bool:
+    return all(is_missing(str(cell)) for cell in column.dropna())

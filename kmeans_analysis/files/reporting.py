@@ -1,0 +1,152 @@
+"""`report`: one HTML file that works offline."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+import plotnine as p9
+
+from ..atomic import PathLike, output_path, replacing
+from ..graphics.diagnostics import plot_convergence, plot_profile, plot_silhouette
+from ..graphics.maps import plot_clusters, plot_paths
+from ..graphics.scene import spaced_iterations
+from ..graphics.selection import plot_choice
+from ..graphics.svg import as_svg
+from ..graphics.theme import cluster_colors, number
+from ..progress import progress
+from ..result import KMeansResult, State
+from ..rng import RRandom
+from ..selection.choice import METHODS, KChoice
+from ..selection.silhouettes import silhouette
+from ..tidiers import profile
+from ..version import __version__
+
+# These keep the file under 10 MB and quick to write, whatever the data.
+MOST_STEPS, MOST_STEPS_IF_LARGE, LARGE = 30, 15, 50_000
+MOST_POINTS = 2_000
+MOST_CLUSTERS, MOST_FEATURES, MOST_STEP_FEATURES = 100, 40, 8
+NOTABLE_Z = 0.5
+# Kaufman and Rousseeuw's bands for the mean width.
+STRUCTURE = {0.7: "strong", 0.5: "reasonable", 0.25: "weak", -1.0: "no substantial"}
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[list[str]]
+    cut: bool
+
+
+def report(
+    fit: KMeansResult,
+    path: PathLike,
+    *,
+    choice: KChoice | None = None,
+    title: str = "K-means report",
+    command: str | None = None,
+) -> Path:
+    """Write a fit's report, with a stepper through its iterations, and return the path.
+
+    `choice` adds the verdict of `choose_k`, and `command` a shell command that repeats the fit.
+    """
+    target = output_path(path, ".html", ".htm")
+    if not isinstance(fit, KMeansResult):
+        raise TypeError(
+            f"`fit` must be a record from a fitting function; got {type(fit).__name__}."
+        )
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["number"] = number
+    page = templates.get_template("report.html").render(
+        title=title,
+        fit=fit,
+        choice=choice,
+        methods=METHODS,
+        colors=cluster_colors(fit.k),
+        figures={name: as_svg(plot, name) for name, plot in summary_plots(fit, choice).items()},
+        clusters=_cluster_table(fit.state(fit.iterations), MOST_FEATURES),
+        traits=_traits(fit),
+        silhouette=_silhouette_reading(fit),
+        steps=_steps(fit),
+        code=_code(fit),
+        command=command,
+        version=__version__,
+    )
+    with replacing(target) as draft:
+        draft.write_bytes(page.encode())
+    return target
+
+
+def summary_plots(fit: KMeansResult, choice: KChoice | None) -> dict[str, p9.ggplot]:
+    plots = {"clusters": plot_clusters(fit), "profile": plot_profile(fit)}
+    if 1 < fit.k < fit.rows.space.count:
+        plots["silhouette"] = plot_silhouette(fit)
+    if choice is not None:
+        plots["choice"] = plot_choice(choice)
+    return plots
+
+
+def _steps(fit: KMeansResult) -> list[dict[str, Any]]:
+    large = fit.rows.space.count > LARGE or fit.k > 20
+    shown = spaced_iterations(fit.iterations, MOST_STEPS_IF_LARGE if large else MOST_STEPS)
+    square = p9.theme(figure_size=(4.6, 4.4), legend_position="none")
+    steps = []
+    with progress("writing the report", "iterations", len(shown)) as advance:
+        for iteration in shown:
+            view: dict[str, Any] = {"iteration": iteration, "max_points": MOST_POINTS}
+            curve = plot_convergence(fit, iterations=shown, highlight=iteration)
+            plots = {
+                "Clusters": plot_clusters(fit, circles=True, **view) + square,
+                "Centroid paths": plot_paths(fit, **view) + square,
+                "Convergence": curve + square + p9.theme(legend_position="bottom"),
+            }
+            figures = {name: as_svg(plot, f"{name} {iteration}") for name, plot in plots.items()}
+            state = fit.state(iteration)
+            table = _cluster_table(state, MOST_STEP_FEATURES)
+            steps.append({"state": state, "figures": figures, "table": table})
+            advance()
+    return steps
+
+
+def _cluster_table(state: State, most_features: int) -> Table:
+    centroid = state.centroid
+    shown = centroid.iloc[:, :most_features]
+    values = pd.concat([shown, state.withinss, state.mean_distance], axis=1).to_numpy()
+    rows = [
+        [f"{size:,}", *("" if np.isnan(value) else number(value) for value in row)]
+        for size, row in zip(state.size, values[:MOST_CLUSTERS], strict=False)
+    ]
+    header = ["Size", *map(str, shown.columns), "withinss", "Mean distance"]
+    return Table(header, rows, cut=(len(rows), shown.shape[1]) != centroid.shape)
+
+
+def _traits(fit: KMeansResult) -> list[list[Any]]:
+    """For each cluster, its three features furthest from the grand mean."""
+    table = profile(fit).sort_values("z", key=np.abs, ascending=False, kind="stable")
+    notable = table[table.z.abs() >= NOTABLE_Z]
+    clusters = fit.size.index[:MOST_CLUSTERS]
+    return [list(notable[notable.cluster == each].head(3).itertuples()) for each in clusters]
+
+
+def _silhouette_reading(fit: KMeansResult) -> dict[str, Any] | None:
+    about = silhouette(fit).attrs
+    words = (word for least, word in STRUCTURE.items() if about["mean"] > least)
+    return None if np.isnan(about["mean"]) else about | {"structure": next(words)}
+
+
+def _code(fit: KMeansResult) -> str:
+    settings = fit.settings
+    function = settings.pop("function")
+    arguments = "".join(
+        f"    {name}={'ka.' if isinstance(value, RRandom) else ''}{value!r},\n"
+        for name, value in settings.items()
+    )
+    return f"import kmeans_analysis as ka\n\nfit = ka.{function}(\n    data,\n{arguments})"

@@ -1,0 +1,110 @@
+"""`save`. docs/saved-fits.md describes the format."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..atomic import PathLike
+from ..features import is_lazy
+from ..result import KMeansResult
+from ..rng import RRandom
+from ..tidiers import glance, tidy
+from ..version import __version__
+from .cells import write_csv
+from .folders import (
+    FORMAT,
+    FORMAT_VERSION,
+    MANIFEST,
+    ROWS_FOLDER,
+    files_under,
+    fingerprint,
+    manifest_checksum,
+    replacing_files,
+)
+from .frames import write_frame
+from .values import to_text
+
+SAVED_DATA_HIST_CELLS = 500_000
+
+
+def save(fit: KMeansResult, folder: PathLike) -> Path:
+    """Write a fit as CSV tables and one JSON file, and return the folder.
+
+    An earlier fit there is replaced, wholly or not at all. Other files are never touched.
+    """
+    return save_with(fit, folder, lambda draft: None)
+
+
+def save_with(fit: KMeansResult, folder: PathLike, add_files: Callable[[Path], object]) -> Path:
+    if not isinstance(fit, KMeansResult):
+        raise TypeError(
+            f"`fit` must be a record from a fitting function; got {type(fit).__name__}."
+        )
+    target = Path(folder).expanduser()
+    with replacing_files(target) as draft:
+        manifest = _describe(fit) | {"data": _write_rows(fit, draft)}
+        for name, table in _tables(fit).items():
+            write_csv(table, draft / f"{name}.csv")
+        add_files(draft)
+        manifest["files"] = {name: fingerprint(draft / name) for name in files_under(draft)}
+        manifest["checksum"] = manifest_checksum(manifest)
+        entries = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in manifest.items())
+        (draft / MANIFEST).write_bytes(("{\n" + ",\n".join(entries) + "\n}\n").encode())
+    return target
+
+
+def _write_rows(fit: KMeansResult, draft: Path) -> dict[str, Any] | None:
+    if not is_lazy(fit.rows.table):
+        return write_frame(fit.data, draft / "data.csv")
+    from ..lazy.parquet import write_parts
+
+    write_parts(fit.data, draft / ROWS_FOLDER)
+    return None
+
+
+def _tables(fit: KMeansResult) -> dict[str, pd.DataFrame]:
+    space, table = fit.rows.space, fit.rows.table
+    tables = {"centroid": tidy(fit), "glance": glance(fit), "cen_hist": fit.cen_hist}
+    if space.scaled:
+        scaled = np.vstack([fit.trace.centroids(place) for place in range(fit.iterations)])
+        tables["cen_hist_scaled"] = fit.cen_hist
+        tables["cen_hist_scaled"].iloc[:, : len(space.names)] = scaled
+    if fit.trace.first_labels is not None:
+        tables["first_labels"] = pd.DataFrame({"cluster": fit.trace.first_labels + 1})
+    cells = 0 if is_lazy(table) else len(table) * fit.iterations * (len(space.names) + 2)
+    if 0 < cells <= SAVED_DATA_HIST_CELLS:
+        tables["data_hist"] = fit.data_hist
+    return tables
+
+
+def _describe(fit: KMeansResult) -> dict[str, Any]:
+    settings, space, steps = fit.settings, fit.rows.space, fit.trace.steps
+    settings["columns"] = [name if type(name) is str else to_text(name) for name in space.names]
+    if isinstance(seed := settings["seed"], RRandom):
+        settings["seed"] = {"seed": seed.seed, "sample_kind": seed.sample_kind, "drawn": seed.drawn}
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+        "settings": settings,
+        "scaling": {
+            "scaled": space.scaled,
+            "count": space.count,
+            "mean": space.mean.tolist(),
+            "sd": space.sd.tolist(),
+            "squares": space.squares.tolist(),
+        },
+        "converged": fit.converged,
+        "steps": [step.kind for step in steps],
+        "refills": [
+            {"iteration": number, "centroid": refill.cluster, "row": refill.point.tolist()}
+            for number, step in enumerate(steps, start=1)
+            for refill in step.refills
+        ],
+        "run_order": (fit.trace.numbers + 1).tolist(),
+        "summary": fit.summary.tolist(),
+    }
