@@ -1,0 +1,73 @@
+"""The flags. This imports nothing heavy, so that --help is instant."""
+
+import argparse
+import re
+
+from ..version import __version__
+
+PROGRAM = "kmeans-analysis"
+READING_OPTIONS = ("sep", "decimal", "encoding", "header", "sheet", "na_values", "keep_totals")
+_FITTING_OPTIONS = ("columns", "scale", "seed", "init", "algorithm", "nstart", "max_iter")
+_IRREGULAR_FLAGS = {"k": "-k", "ks": "--max-k", "missing": "--drop-missing", "na_values": "--na"}
+_FILE_HELP = "CSV, TSV, text, xlsx or Parquet; - for standard input; or a folder of Parquet files"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(PROGRAM, description="K-means on your own files.")
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    fit = commands.add_parser("fit", help="cluster the rows of a file")
+    add = fit.add_argument
+    add("file", metavar="FILE", help=_FILE_HELP)
+    add("-k", type=int, help="the number of clusters (default: choose it, and say why)")
+    add("--columns", metavar="A,B", help="the features (default: every column of measurements)")
+    add("--scale", action="store_true", help="give each feature a standard deviation of 1")
+    add("--seed", type=int, metavar="N", help="default: 1001")
+    add("--out", metavar="DIR", help="write the fit, labelled rows, figures and report.html here")
+    add("--init", help="greedy (default), kmeans++, random, partition, uniform or khan")
+    add("--algorithm", help="search (default), hartigan or lloyd")
+    add("--nstart", type=int, metavar="N", help="keep the best of N runs (default: 1)")
+    add("--max-iter", type=int, metavar="N", help="the most Lloyd passes (default: 300)")
+    add("--max-k", type=int, default=10, metavar="K", help="the largest k to try (default: 10)")
+    _add_reading_options(fit)
+
+    predict = commands.add_parser("predict", help="print a file's rows with their clusters")
+    predict.add_argument("fit", metavar="DIR", help="a folder written by fit --out")
+    predict.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    predict.add_argument("--out", metavar="DIR", help="for a Parquet folder: a new one to write")
+    _add_reading_options(predict)
+    return parser
+
+
+def flag(name: str) -> str:
+    return _IRREGULAR_FLAGS.get(name, "--" + name.replace("_", "-"))
+
+
+def in_flags(message: str) -> str:
+    """A library message, with the arguments that it names in backticks spelled as flags."""
+
+    def respell(match: re.Match[str]) -> str:
+        name, value = match[1], match[2]
+        if name not in (*_FITTING_OPTIONS, *READING_OPTIONS, *_IRREGULAR_FLAGS):
+            return match[0]
+        if name == "ks" and value:
+            return f"--max-k {int(re.findall(r'[0-9]+', value)[-1]) - 1}"
+        return f"{flag(name)} {value}" if value and name in ("decimal", "header") else flag(name)
+
+    return re.sub(r"`(\w+)(?:=([^`]*))?`", respell, message)
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--drop-missing", action="store_true", help="leave gappy rows unlabelled")
+    add = parser.add_argument_group("reading the file (each is detected unless given)").add_argument
+    add("--sep", metavar="CHAR", help="the separator: a character, tab or space")
+    add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="such as cp1252 or shift_jis")
+    add("--header", type=int, metavar="LINE", help="the line of the column names; 0 for none")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--na", dest="na_values", action="append", default=[], metavar="TEXT", help="means missing")
+    add("--keep-totals", action="store_true", help="keep rows that look like totals")
+    add(
+        "--scheduler", metavar="ADDRESS", help="Dask, for a Parquet folder (default: local workers)"
+    )

@@ -1,0 +1,137 @@
+"""The commands `fit` and `predict`."""
+
+import shlex
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from ..atomic import replacing
+from ..checks import counted, notify, whole_number
+from ..features import free_name
+from ..files.cells import write_csv
+from ..files.folders import check_room
+from ..files.loading import load
+from ..files.reading.table import Reading
+from ..files.saving import save_with
+from ..fitting import MAX_K, kmeans
+from ..result import KMeansResult
+from ..selection.choice import KChoice
+from ..selection.sweep import choose_k
+from ..tidiers import predict as predict_labels
+from .arguments import PROGRAM, flag, in_flags
+from .inputs import is_folder, opened, split_names
+
+GIF_FRAMES = 100
+# Checked before the work begins; every name is checked again before anything is replaced.
+_ALWAYS_WRITTEN = ("centroid.csv", "cen_hist.csv", "clusters.png", "animation.gif", "report.html")
+
+
+def fit(options: Namespace) -> None:
+    if options.k is not None:
+        whole_number("k", options.k, 1, MAX_K)
+    if options.out is not None:
+        _check_out(options)
+    with opened(options, split_names(options.columns), options.drop_missing) as reading:
+        print(_describe_columns(reading), end="\n\n", flush=True)
+        record, choice = _cluster(reading, options)
+        if choice is not None:
+            print(f"Choosing k\n\n{in_flags(repr(choice))}", end="\n\n")
+        print(record, flush=True)
+        if options.drop_missing and not is_folder(options):
+            _mention_dropped(len(reading.table) - record.rows.space.count)
+        if options.out is not None:
+            folder = save_with(record, options.out, lambda to: _draw(record, choice, options, to))
+            print(f"Wrote {folder}; start with {folder / 'report.html'}.", file=sys.stderr)
+
+
+def predict(options: Namespace) -> None:
+    if is_folder(options) != (options.out is not None):
+        raise ValueError(
+            "A Parquet folder needs --out DIR for its labelled rows. A file takes no --out: its "
+            "rows are printed, so redirect them with >."
+        )
+    if options.out is not None and Path(options.out).expanduser().exists():
+        raise FileExistsError(f"{options.out!r} already exists. Give --out a new folder.")
+    record = load(options.fit)
+    names = {str(name): name for name in record.rows.space.names}
+    missing = "drop" if options.drop_missing else record.rows.missing
+    with opened(options, list(names), missing == "drop") as reading:
+        table, name = reading.table, free_name("cluster", reading.table.columns)
+        if options.out is None:
+            labels = predict_labels(record, table.rename(columns=names), missing=missing)
+            write_csv(table.assign(**{name: labels.array}), sys.stdout)
+            _mention_dropped(labels.isna().sum())
+            return
+        from ..lazy.parquet import write_parts
+        from ..lazy.rows import lazy_rows_in_space
+
+        rows = lazy_rows_in_space(table, record.rows.space, missing)
+        with replacing(Path(options.out).expanduser()) as draft:
+            write_parts(rows.labelled(record.trace.nearest(), name), draft)
+        print(f"Wrote {options.out}.", file=sys.stderr)
+
+
+def _check_out(options: Namespace) -> None:
+    folder = Path(options.out).expanduser()
+    ours = check_room(folder, [*_ALWAYS_WRITTEN, "data.csv"])
+    source = Path(options.file).expanduser().resolve()
+    if any(source in (path := (folder / name).resolve(), path.parent) for name in ours):
+        raise ValueError("--out would replace the input itself. Choose another folder.")
+
+
+def _describe_columns(reading: Reading) -> str:
+    aside = ", ".join(f"{name} ({kind})" for name, kind in reading.set_aside.items())
+    if not reading.features:
+        raise ValueError(
+            f"No column holds measurements; there are {aside or 'none'}. Name the features with "
+            "--columns, or check --sep and --header."
+        )
+    return f"Columns used: {', '.join(map(str, reading.features))}\nSet aside: {aside or 'none'}"
+
+
+def _cluster(reading: Reading, options: Namespace) -> tuple[KMeansResult, KChoice | None]:
+    given = ("seed", "init", "algorithm", "nstart", "max_iter")
+    settings: dict[str, Any] = {
+        "columns": split_names(options.columns) or reading.features,
+        "scale": options.scale,
+        "missing": "drop" if options.drop_missing else "error",
+    } | {name: value for name in given if (value := getattr(options, name)) is not None}
+    if options.k is not None:
+        return kmeans(reading.table, options.k, **settings), None
+    ks = range(1, whole_number("ks", options.max_k, 1, MAX_K) + 1)
+    choice = choose_k(reading.table, ks, **settings)
+    if is_folder(options):  # the sweep saw only a sample
+        return kmeans(reading.table, choice.k, **settings), choice
+    return choice.fits[choice.k], choice
+
+
+def _mention_dropped(count: int) -> None:
+    if count:
+        notify(f"No cluster was given to {counted(count, 'row')} with missing values.")
+
+
+def _draw(record: KMeansResult, choice: KChoice | None, options: Namespace, folder: Path) -> None:
+    from ..files.reporting import report, summary_plots
+    from ..graphics.animation import animate
+
+    for name, plot in summary_plots(record, choice).items():
+        plot.save(folder / f"{name}.png", verbose=False, limitsize=False)
+    animate(record, folder / "animation.gif", max_frames=GIF_FRAMES)
+    title = "K-means report" + ("" if options.file == "-" else f": {Path(options.file).name}")
+    report(record, folder / "report.html", choice=choice, title=title, command=_repeat(options))
+
+
+def _repeat(options: Namespace) -> str:
+    """The command that gives this fit again."""
+    words = [PROGRAM, "fit", options.file]
+    for name, value in vars(options).items():
+        if name in ("command", "file", "out", "scheduler") or (name == "max_k" and options.k):
+            continue
+        for each in value if isinstance(value, list) else [value]:
+            if each is True:
+                words.append(flag(name))
+            elif each is not None and each is not False:
+                joined = f"{flag(name)}={each}"  # a value that starts with a dash needs this
+                words += [joined] if str(each).startswith("-") else [flag(name), str(each)]
+    return shlex.join(words)

@@ -1,0 +1,62 @@
+"""From arguments to an exit status, with one message for each mistake."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ..checks import KMeansWarning
+from .arguments import PROGRAM, build_parser, in_flags
+
+FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", KMeansWarning)
+            warnings.showwarning = _notice_printer()
+            from . import commands
+
+            {"fit": commands.fit, "predict": commands.predict}[options.command](options)
+            sys.stdout.flush()
+    except BrokenPipeError:  # as under `head`; Python would complain again on its way out
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except KeyboardInterrupt:
+        print(f"{PROGRAM}: interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except (ValueError, OSError, ImportError, MemoryError) as error:
+        print(f"{PROGRAM}: error: {in_flags(_describe(error))}", file=sys.stderr)
+        return FAILED
+    return 0
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return (
+            "Out of memory. Save the data as a folder of Parquet files, which Dask reads in parts."
+        )
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.strerror}: {str(error.filename)!r}. Check the path and its permissions."
+    return str(error)
+
+
+def _notice_printer() -> Any:
+    said: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        text = in_flags(str(message))
+        if text.startswith("Glyph"):  # Matplotlib's, once for every character
+            text = "No installed font has all the characters of the names; report.html shows them."
+        if text not in said:
+            said.add(text)
+            print(f"Note: {text}", file=sys.stderr)
+
+    return show

@@ -1,0 +1,1 @@
+"""Rows in Dask partitions. Nothing else imports this until it is given such rows."""
