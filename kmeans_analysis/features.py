@@ -22,7 +22,8 @@ _NUMBER_KINDS = {"integer", "floating", "mixed-integer-float", "decimal", "boole
 
 def is_lazy(data: Any) -> bool:
     """Whether `data` is a Dask collection. There can be none before Dask is imported."""
-    return "dask" in sys.modules and sys.modules["dask"].is_dask_collection(data)
+    dask = sys.modules.get("dask")
+    return dask is not None and dask.is_dask_collection(data)
 
 
 def default_names(count: int) -> list[str]:
@@ -69,8 +70,9 @@ def _array_as_table(data: Any) -> pd.DataFrame:
 
 
 def as_names(columns: Columns) -> Names:
-    several = isinstance(columns, Iterable) and not isinstance(columns, str)
-    return tuple(columns) if several else (columns,)  # type: ignore[arg-type]
+    if isinstance(columns, Iterable) and not isinstance(columns, str):
+        return tuple(columns)
+    return (columns,)
 
 
 def pick_features(table: pd.DataFrame, columns: Columns) -> Names:

@@ -74,7 +74,7 @@ def _per_cluster(argument: str, given: Any, k: int) -> list[Any]:
 
 def _factor(given: Any, p: int) -> Floats:
     """The eigenvectors, largest first, each times its standard deviation."""
-    covariance = given * np.eye(p) if np.isscalar(given) else np.asarray(given, dtype=float)
+    covariance = given * np.eye(p) if np.ndim(given) == 0 else np.asarray(given, dtype=float)
     if covariance.shape != (p, p) or not np.allclose(covariance, covariance.T):
         raise ValueError(
             f"Each of `covariances` must be a variance or a symmetric {p} x {p} matrix."

@@ -20,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # for us, not for users
+            warnings.simplefilter("ignore", FutureWarning)
             warnings.simplefilter("always", KMeansWarning)
             warnings.showwarning = _notice_printer()
             from . import commands

@@ -30,7 +30,7 @@ def rows_equal_to(x: Floats, point: Floats) -> Ints:
 
 def distinct_rows(x: Floats, enough: int) -> Floats:
     """The distinct rows, up to `enough` of them. Ordinary data settles it in its first rows."""
-    found: dict[bytes, None] = {}
+    found: dict[Any, None] = {}
     row_type = np.dtype((np.void, x.shape[1] * x.itemsize))
     for rows in blocks(len(x), 1, max(2 * enough, 256)):
         found.update(dict.fromkeys((x[rows] + 0.0).view(row_type).ravel().tolist()))  # -0 is 0

@@ -32,7 +32,7 @@ class Step:
     converged: bool = False
 
 
-Observer = Callable[[Step], None]
+Observer = Callable[[Step], object]
 
 
 def ignore(step: Step) -> None:

@@ -88,7 +88,9 @@ def _sum_by_label(terms: Floats, labels: Ints, k: int) -> Floats:
     width, n = terms.shape
     if terms.flags.c_contiguous:
         cells = np.arange(width)[:, None] + labels * width
-        return np.bincount(cells.ravel(), terms.ravel(), k * width).reshape(k, width)
+        return np.asarray(np.bincount(cells.ravel(), terms.ravel(), k * width), float).reshape(
+            k, width
+        )
     return csc_array((np.ones(n), labels, np.arange(n + 1)), shape=(k, n)) @ terms.T
 
 

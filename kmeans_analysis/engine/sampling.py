@@ -12,7 +12,7 @@ def draw_weighted(mass: Floats, count: int, rng: RRandom) -> Ints:
     return np.searchsorted(running, rng.runif(count) * running[-1])
 
 
-def importance(costs: Floats, labels: Ints, sizes: Floats, total_cost: float) -> Floats:
+def importance(costs: Floats, labels: Ints, sizes: Floats | Ints, total_cost: float) -> Floats:
     """Each row's share of a sample: half by its cost, half equally among the clusters.
 
     A small far-off group is either costly or a cluster of its own, so it cannot be missed.

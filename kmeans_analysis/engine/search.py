@@ -37,8 +37,8 @@ def needs_sample(cloud: Cloud, k: int) -> bool:
 
 def search(cloud: Cloud, best: Solution, rng: RRandom, max_passes: int) -> Iterator[Solution]:
     """Ever better solutions. The budget counts trials, so a seed always gives the same ones."""
-    k = len(best.centroids)
-    patience = _patience(*cloud.x.shape, k)
+    k, p = best.centroids.shape
+    patience = _patience(len(cloud.x), p, k)
     room = len(distinct_rows(cloud.x, k + MOST_ADDED)) - k  # no cluster may be empty
     failures = 0
     for _ in range(5 * patience + k):
@@ -112,7 +112,7 @@ def _removal_costs(cloud: Cloud, centroids: Floats) -> Floats:
     """What the sum of squares would rise by if each centroid's rows went to their next nearest."""
     k = len(centroids)
 
-    def add_up(rows: slice) -> Floats:
+    def add_up(rows: slice) -> np.ndarray:
         distances = squared_distances(centroids, cloud.x[rows])
         least = distances.min(axis=0)
         labels, columns = np.divmod(np.flatnonzero(distances == least), len(least))

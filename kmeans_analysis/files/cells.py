@@ -7,6 +7,9 @@ from typing import IO, Any
 
 import pandas as pd
 
+# Before 3.1, pandas can miss the last digit of a float unless asked not to.
+_PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
+EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _FORMULA_START = re.compile(r"[\t\r]|\s*[-=+@]")
 _PLAIN_NUMBER = re.compile(r"[-+](?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .cells import index_columns, unguard, write_csv
+from .cells import EXACT_FLOATS, index_columns, unguard, write_csv
 from .values import from_text, to_text
 
 Schema = dict[str, Any]
@@ -62,7 +62,7 @@ def read_cells(path: Path, dtypes: list[Any]) -> pd.DataFrame:
         keep_default_na=False,
         na_values=[""],
         skip_blank_lines=False,
-        float_precision="round_trip",
+        **EXACT_FLOATS,
     )
     for place, dtype in masked.items():
         cells[place] = pd.array(
@@ -124,7 +124,7 @@ def _decode(cells: pd.Series, schema: Schema) -> pd.Series:
         categories = restore_labels(schema["categories"])
         codes = pd.Index([str(each) for each in categories], object).get_indexer(texts)
         return pd.Series(pd.Categorical.from_codes(codes, categories, schema["ordered"]))
-    names = {row: name for name, rows in schema["except"].items() for row in rows}
+    names: dict[int, Any] = {row: name for name, rows in schema["except"].items() for row in rows}
     values = [from_text(names.get(row, schema["as"]), text) for row, text in enumerate(texts)]
     return _typed(values, schema["dtype"])
 

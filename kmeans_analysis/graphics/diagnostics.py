@@ -1,6 +1,7 @@
 """Plots of how a fit went and how good it is."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,8 @@ from ..checks import one_of
 from ..result import KMeansResult, State
 from ..selection.silhouettes import silhouette
 from ..tidiers import profile
-from .layers import panels
-from .scene import Fits, titled_fits
+from .layers import panels, panels_across
+from .scene import Fits, match_shades, titled_fits
 from .theme import (
     ACCENT,
     INK,
@@ -69,8 +70,8 @@ def plot_convergence(
     return plot if highlight is None else plot + ring(curve[curve.iteration == highlight])
 
 
-def plot_silhouette(fit: KMeansResult) -> p9.ggplot:
-    """Every row's silhouette width, sorted within its cluster."""
+def plot_silhouette(fit: KMeansResult, *, colors_from: Any = None) -> p9.ggplot:
+    """Every row's silhouette width, sorted within its cluster. See `plot_clusters`."""
     table = silhouette(fit)
     mean, estimate = table.attrs["mean"], table.attrs["estimate"]
     if np.isnan(mean):
@@ -78,17 +79,17 @@ def plot_silhouette(fit: KMeansResult) -> p9.ggplot:
     gap = 0.15 * fit.size.sum() / max(fit.k, 5)
     tops = (fit.size + gap).cumsum() - fit.size
     outlines = pd.concat(
-        _blade(widths.to_numpy(), tops[cluster], fit.size[cluster]).assign(cluster=cluster)
+        _blade(widths.to_numpy(), tops[cluster], fit.size[cluster]).assign(cluster=str(cluster))
         for cluster, widths in table.groupby("cluster").sil_width
     )
     named = slice(None, None, fit.k // 25 + 1)
     labels = [f"{cluster}  (n = {size:,})" for cluster, size in fit.size.items()]
     source = f", estimated from {len(table):,} rows" if estimate else ""
     return (
-        p9.ggplot(outlines.astype({"cluster": "category"}), p9.aes("width", "y", fill="cluster"))
+        p9.ggplot(outlines, p9.aes("width", "y", fill="cluster"))
         + p9.geom_polygon(show_legend=False)
         + p9.geom_vline(xintercept=mean, linetype="dashed", color=INK)
-        + p9.scale_fill_manual(cluster_colors(fit.k))
+        + _fills(fit, colors_from)
         + p9.scale_y_continuous(breaks=list(-(tops + fit.size / 2))[named], labels=labels[named])
         + p9.expand_limits(x=[0, 1])
         + p9.labs(title="Silhouette", x="Silhouette width", y="Cluster")
@@ -98,7 +99,7 @@ def plot_silhouette(fit: KMeansResult) -> p9.ggplot:
     )
 
 
-def plot_profile(fit: KMeansResult) -> p9.ggplot:
+def plot_profile(fit: KMeansResult, *, colors_from: Any = None) -> p9.ggplot:
     """How far each cluster's mean lies from the grand mean, most telling features first."""
     table, p = profile(fit), len(fit.rows.space.names)
     ranked = table.between_share[:p].sort_values(ascending=False, kind="stable").index
@@ -113,13 +114,13 @@ def plot_profile(fit: KMeansResult) -> p9.ggplot:
     caption = "In brackets: the share of the feature's variance that lies between clusters"
     if len(bars) < len(table):
         caption += f"\nShowing {len(clusters)} of {fit.k} clusters and {len(names)} of {p} features"
-    across = min(len(clusters), 3 if len(clusters) in (5, 6, 9) else 4)
+    across = panels_across(len(clusters))
     height = 1.5 + -(-len(clusters) // across) * (0.6 + 0.3 * len(names))
     return (
         p9.ggplot(bars, p9.aes(xmin=0, xmax="z", ymin="line - 0.35", ymax="line + 0.35"))
         + p9.geom_rect(p9.aes(fill="cluster"), show_legend=False)
         + p9.geom_vline(xintercept=0, color=MUTED)
-        + p9.scale_fill_manual({str(i): c for i, c in enumerate(cluster_colors(fit.k), start=1)})
+        + _fills(fit, colors_from)
         + p9.scale_y_continuous(breaks=list(range(len(names))), labels=names)
         + panels(
             [f"Cluster {cluster} (n = {size:,})" for cluster, size in clusters.items()], across
@@ -133,6 +134,12 @@ def plot_profile(fit: KMeansResult) -> p9.ggplot:
 
 def ring(table: pd.DataFrame) -> p9.geom_point:
     return p9.geom_point(data=table, size=6, stroke=1.1, color=ACCENT, fill="none")
+
+
+def _fills(fit: KMeansResult, colors_from: Any) -> p9.scale_fill_manual:
+    shades = match_shades(fit, colors_from)
+    palette = cluster_colors(int(shades.max()) + 1)
+    return p9.scale_fill_manual({str(i): palette[shade] for i, shade in enumerate(shades, start=1)})
 
 
 def _measure(state: State, measure: str) -> float:

@@ -1,7 +1,7 @@
 """Centroids that glide over a kept frame, at a small part of the cost of drawing it anew."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,14 +21,9 @@ class geom_handover(geom):
     By then the data has been through the plot's scales and coordinates, the user's included.
     """
 
-    REQUIRED_AES: ClassVar = {"x", "y"}
-    DEFAULT_AES: ClassVar = {"color": "black", "frame": 1}
-    DEFAULT_PARAMS: ClassVar = {
-        "stat": "identity",
-        "position": "identity",
-        "na_rm": False,
-        "receiver": None,
-    }
+    REQUIRED_AES = geom.REQUIRED_AES | {"x", "y"}
+    DEFAULT_AES = geom.DEFAULT_AES | {"color": "black", "frame": 1}
+    DEFAULT_PARAMS = p9.geom_point.DEFAULT_PARAMS | {"receiver": None}
 
     def draw_panel(self, data: pd.DataFrame, panel_params: Any, coord: Any, ax: Axes) -> None:
         self.params["receiver"](ax, coord.transform(data, panel_params))
@@ -63,7 +58,7 @@ def eased(steps: int) -> list[float]:
     return ((1 - np.cos(np.linspace(0, np.pi, steps + 1))) / 2).tolist()
 
 
-def _painter(axes: Axes, stops: pd.DataFrame) -> Callable[[float], None]:
+def _painter(axes: Any, stops: pd.DataFrame) -> Callable[[float], None]:
     stops = stops.sort_values(["group", "frame"])
     colors = stops.groupby("group").color.first().tolist()
     k = len(colors)

@@ -19,7 +19,7 @@ def canvas(scene: Scene, points: pd.DataFrame, window: Window, legend: bool = Tr
     """Axes, colours and theme. Users' names are only ever titles, never expressions."""
     colors, (x_title, y_title) = scene.colors, scene.plane.titles
     legend = legend and len(scene.actors) == 1 and len(colors) <= MOST_IN_LEGEND
-    guide = p9.guide_legend(override_aes={"size": 3, "alpha": 1}) if legend else "none"
+    guide: Any = p9.guide_legend(override_aes={"size": 3, "alpha": 1}) if legend else "none"
     plot = (
         p9.ggplot(points, p9.aes("x", "y", color="cluster"))
         + p9.scale_color_manual(colors, limits=list(colors))
@@ -31,8 +31,14 @@ def canvas(scene: Scene, points: pd.DataFrame, window: Window, legend: bool = Tr
     return plot if y_title else plot + p9.scale_y_continuous(breaks=[])
 
 
-def panels(titles: list[str], columns: int) -> p9.facet_wrap:
-    return p9.facet_wrap("panel", ncol=columns, labeller=lambda place: literal(titles[int(place)]))
+def panels(titles: list[str], columns: int, **arguments: Any) -> p9.facet_wrap:
+    arguments["labeller"] = lambda place: literal(titles[int(place)])
+    return p9.facet_wrap("panel", ncol=columns, **arguments)
+
+
+def panels_across(count: int) -> int:
+    """The columns, from 3 to 5, that leave the fewest gaps in a grid."""
+    return min(count, min((4, 3, 5)[: 3 if count > 12 else 2], key=lambda across: -count % across))
 
 
 def grid_size(count: int, columns: int, panel_width: float) -> p9.theme:

@@ -72,7 +72,7 @@ def plot_steps(
         raise ValueError("`iterations` is empty; list at least one.")
     titles = [f"{s.iteration}: {s.step}\ntot.withinss {number(s.tot_withinss)}" for s in states]
     shown = [(scene.actors[0], state.iteration) for state in states]
-    across = min(len(states), 3 if len(states) in (5, 6, 9) else 4)
+    across = layers.panels_across(len(states))
     return (
         _map(scene, shown, scene_window(scene), circles, scale=0.7, legend=False)
         + layers.panels(titles, across)

@@ -96,13 +96,13 @@ def build_scene(fits: Fits, columns: Columns, colors_from: Any, max_points: int)
             points[:, 1] = np.arange(len(points)) * GOLDEN_FRACTION % 1 - 0.5
         states = space.to_user(np.vstack([fit.trace.centroids(i) for i in range(fit.iterations)]))
         centroids = plane.project(states).reshape(fit.iterations, fit.k, 2)
-        actors.append(Actor(title, fit, sample, points, centroids, _shades(fit, reference)))
+        actors.append(Actor(title, fit, sample, points, centroids, match_shades(fit, reference)))
     return Scene(plane, actors)
 
 
-def _shades(fit: KMeansResult, reference: Any) -> Ints:
+def match_shades(fit: KMeansResult, reference: Any) -> Ints:
     """Each cluster takes the shade of its partner in `reference`, or else a new one."""
-    if reference is fit:
+    if reference is None or reference is fit:
         return np.arange(fit.k)
     space = fit.rows.space
     table = reference.centroid if isinstance(reference, KMeansResult) else reference

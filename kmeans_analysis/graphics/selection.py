@@ -12,6 +12,7 @@ from ..selection.choice import METHODS, KChoice, best_k
 from ..selection.comparison import is_near_best, summarize_comparison
 from ..selection.criteria import elbow_ratios
 from .diagnostics import ring
+from .layers import panels
 from .scene import in_panels, titled_fits
 from .theme import ACCENT, INK, PALETTE, literal, numbers, theme_kmeans, whole_breaks
 
@@ -57,7 +58,7 @@ def plot_choice(choice: KChoice, methods: Iterable[str] = tuple(METHODS)) -> p9.
         _curves(curves, curves[curves.voted])
         + p9.geom_linerange(p9.aes(ymin="value - error", ymax="value + error"), color=INK)
         + p9.geom_vline(xintercept=choice.k, linetype="dashed", color=ACCENT, size=0.4)
-        + p9.facet_wrap("panel", ncol=across, scales="free_y", labeller=lambda i: titles[int(i)])
+        + panels(titles, across, scales="free_y")
         + p9.labs(title=title, subtitle="Rings mark each method's vote", y="")
         + p9.theme(figure_size=(0.6 + 3.2 * across, 1.3 + 2.6 * -(-len(names) // across)))
     )
@@ -80,21 +81,23 @@ def plot_comparison(runs: pd.DataFrame) -> p9.ggplot:
         }
     )
     summary["text"] = [
-        f"{row.near_best:.0%} within 1%\n{row.mean_iterations:.1f} iterations"
+        f"{row.near_best:.{int(row.runs > 100)}%} within 1%\n{row.mean_iterations:.1f} iterations"
         for row in summary.itertuples()
     ]
     thick = p9.aes(
         xmin="left", xmax="right", ymin="line - 0.33", ymax="line + 0.33", fill="outcome"
     )
     interval = p9.aes(xmin="near_best_low", xmax="near_best_high", y="line")
-    breaks = np.linspace(0, 1, 5)
+    breaks = [0, 0.25, 0.5, 0.75, 1]
     return (
         p9.ggplot(bars)
         + p9.geom_rect(thick)
         + p9.geom_errorbarh(interval, summary, height=0.25, size=0.7, color=INK)
         + p9.geom_text(p9.aes(1.025, "line", label="text"), summary, ha="left", size=9, color=INK)
         + p9.scale_fill_manual(OUTCOMES)
-        + p9.scale_x_continuous(breaks=breaks, labels=[f"{b:.0%}" for b in breaks], limits=(0, 1.2))
+        + p9.scale_x_continuous(
+            breaks=breaks, labels=[f"{b:.0%}" for b in breaks], limits=(0, 1.23)
+        )
         + p9.scale_y_continuous(breaks=list(summary.line), labels=list(map(literal, summary.init)))
         + p9.labs(title="How often each start finds the best clustering", x="Share of runs", y="")
         + p9.labs(subtitle=f"{summary.runs.max():,} Lloyd runs each, with 95% intervals")
@@ -125,7 +128,7 @@ def _method_curve(choice: KChoice, method: str) -> pd.DataFrame:
 def _curves(curves: pd.DataFrame, chosen: pd.DataFrame) -> p9.ggplot:
     return (
         p9.ggplot(curves, p9.aes("k", "value"))
-        + p9.geom_line(color=INK, size=0.7)
+        + ([p9.geom_line(color=INK, size=0.7)] if curves.k.nunique() > 1 else [])
         + p9.geom_point(color=INK, size=1.8)
         + ring(chosen)
         + p9.scale_x_continuous(breaks=whole_breaks)

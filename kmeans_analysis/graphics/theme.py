@@ -26,11 +26,13 @@ _FALLBACK_FONTS = (
 
 def theme_kmeans(base_size: float = 11) -> p9.theme:
     """The theme of the package's plots, for use on your own."""
+    below: Any = {"b": base_size * 0.7, "unit": "pt"}
     # The fonts are a deque, since plotnine may deal a list out to the labels one by one.
+    fonts: Any = deque(_fonts())
     return p9.theme_minimal(base_size) + p9.theme(
-        text=p9.element_text(color=INK, family=deque(_fonts())),
-        plot_title=p9.element_text(size=base_size * 1.25, weight="bold", ha="left"),
-        plot_subtitle=p9.element_text(size=base_size * 0.9, color=MUTED, ha="left"),
+        text=p9.element_text(color=INK, family=fonts),
+        plot_title=p9.element_text(size=base_size * 1.25, weight="bold", ha="left", margin=below),
+        plot_subtitle=p9.element_text(size=base_size * 0.9, color=MUTED, ha="left", margin=below),
         plot_caption=p9.element_text(size=base_size * 0.75, color=MUTED, ha="right"),
         plot_title_position="plot",
         axis_text=p9.element_text(color=MUTED),

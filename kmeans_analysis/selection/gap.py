@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from ..engine.arrays import Floats
 from ..engine.axes import principal_axes
 from ..engine.cloud import Cloud
 from ..engine.hartigan import settle
@@ -18,6 +17,7 @@ from .criteria import log_withinss
 
 REFERENCE_ROWS = 2_000
 REFERENCE_PASSES = 100
+MOST_STARTS = 5
 
 
 def gap_statistic(
@@ -34,8 +34,8 @@ def gap_statistic(
     choose_kernels(references * sum(ks) * x.size / 10)  # many small fits can be worth a load too
     logs = []
     for _ in range(references):
-        noise = rng.runif(len(x) * len(sides)).reshape(len(x), -1) * sides
-        logs.append(_log_costs(Cloud(noise), ks, rng))
+        noise = Cloud(rng.runif(len(x) * len(sides)).reshape(len(x), -1) * sides)
+        logs.append(np.log([_lowest_cost(noise, k, rng) for k in ks]))
         advance()
     # A sum of squares grows with its degrees of freedom, which carries the sample to all rows.
     expected = np.mean(logs, axis=0) + np.log((n - 1) / (len(x) - 1))
@@ -53,7 +53,8 @@ def first_se_max(gaps: pd.Series, errors: pd.Series) -> int | None:
     return int((gaps >= gaps[peak] - errors[peak]).idxmax())
 
 
-def _log_costs(cloud: Cloud, ks: list[int], rng: RRandom) -> Floats:
-    starts = [greedy_plus_plus(cloud, k, rng) for k in ks]
-    runs = (settle(ArrayPoints(cloud, len(start)), start, REFERENCE_PASSES) for start in starts)
-    return np.log([run.cost for run in runs])
+def _lowest_cost(cloud: Cloud, k: int, rng: RRandom) -> float:
+    # On few rows a single run is often far from the best, which would inflate the gap.
+    tries = int(np.clip(REFERENCE_ROWS // len(cloud.x), 1, MOST_STARTS))
+    starts = (greedy_plus_plus(cloud, k, rng) for _ in range(tries))
+    return min(settle(ArrayPoints(cloud, k), start, REFERENCE_PASSES).cost for start in starts)

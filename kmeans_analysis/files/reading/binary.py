@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from datetime import datetime, time
@@ -59,7 +60,7 @@ def _first_table(pages: dict[str, Any]) -> str:
 
     def holds_table(title: str) -> bool:
         rows = pages[title].iter_rows(max_row=100, values_only=True)
-        return sum(any(isinstance(cell, int | float) for cell in row) for row in rows) > 2
+        return sum(any(isinstance(cell, int | float) for cell in row) for row in rows) > 1
 
     return next(filter(holds_table, visible), visible[0])
 
@@ -80,4 +81,6 @@ def _as_typed(cell: Any) -> str:
         return str(value).upper()
     if isinstance(value, int) and set(cell.number_format) == {"0"}:
         return str(value).zfill(len(cell.number_format))
+    if isinstance(value, float) and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", repr(value)):
+        return f"{value}0"  # a true number, which must not pass for text with a thousands point
     return "" if value is None else str(value)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import notify
+from ..cells import EXACT_FLOATS
 from .layout import (
     SPACES,
     Dialect,
@@ -55,7 +56,7 @@ def read_delimited(
     if not layout.body:
         raise ValueError("The file has a header but no rows. It needs a row for each observation.")
     names = _names(layout)
-    mark, plain = None, []
+    mark, plain = None, list[int]()
     if len(content) > BULK_BYTES:
         mark, plain = _plain_columns(layout, names, decimal, keep_as_text)
 
@@ -92,7 +93,8 @@ def _plain_columns(
     keep_as_text: Callable[[str, pd.Series], bool],
 ) -> tuple[str | None, list[int]]:
     """The decimal mark that the first rows prove, and the columns that pandas may convert."""
-    first = pd.DataFrame(layout.body).reindex(columns=range(len(names))).fillna("").astype(object)
+    width = len(names)
+    first = pd.DataFrame([(row + [""] * width)[:width] for row in layout.body], dtype=object)
     plain = {}
     for mark in decimal or ".,":
         number = rf"\s*-?(?:0|[1-9]\d*)(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?\s*"
@@ -127,9 +129,9 @@ def _parse(
             keep_default_na=False,
             skip_blank_lines=False,
             decimal=mark or ".",
-            float_precision="round_trip",
             low_memory=False,
             chunksize=max(1, _CHUNK_CELLS // len(columns)),
+            **EXACT_FLOATS,
         )
         cells = pd.concat(chunks)
     except pd.errors.ParserError as error:

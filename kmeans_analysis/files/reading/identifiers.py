@@ -12,6 +12,7 @@ _SERIAL_WORDS = {"no", "nr", "num", "number", "ref"}
 _COUNTERS = {"index", "row", "rownames", "rowname", "obs", "unnamed 0", "#", "...1"}
 _DATE_WORDS = {"date", "datum", "year", "timestamp"}
 _DAY = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
+_RECENT_SERIAL_DAYS = (36_526, 49_310)  # 2000 to 2035, as spreadsheets count
 _FEWEST_COUNTED = 5
 _LOOKED_AT = 2_000
 
@@ -32,7 +33,7 @@ def label_kind(name: str, column: pd.Series, first: bool = False) -> str | None:
         or (distinct and widths.min() == widths.max() > 11)
     ):
         return "an ID"
-    if words[-1] in _DATE_WORDS and "per" not in words and values.min() > 1000:
+    if {words[0], words[-1]} & _DATE_WORDS and "per" not in words and values.min() > 1000:
         return "a date"
     if digits.str.fullmatch(_DAY).all():
         return "a date"
@@ -46,13 +47,18 @@ def is_named_id(name: str) -> bool:
     return words[0] == "id" or words[-1] in _ID_WORDS or bool(_RUN_TOGETHER.fullmatch(words[-1]))
 
 
-def may_be_id(column: pd.Series) -> bool:
-    """Distinct long whole numbers of one length, or in rising order, as populations are too."""
+def possible_label(column: pd.Series, first: bool) -> str | None:
+    """What a column could be, where measurements such as populations can look the same."""
     values = _whole_numbers(column)
-    if values is None or len(values) < 2 * _FEWEST_COUNTED or not column.is_unique:
-        return False
-    one_length = values.min() >= 1000 and len(str(values.min())) == len(str(values.max()))
-    return bool(one_length or column.is_monotonic_increasing)
+    if values is None or len(values) < 2 * _FEWEST_COUNTED:
+        return None
+    low, high = values.min(), values.max()
+    if _RECENT_SERIAL_DAYS[0] <= low and high <= _RECENT_SERIAL_DAYS[1]:
+        return "a spreadsheet's dates"
+    one_length = low >= 1000 and len(str(low)) == len(str(high))
+    if first and column.is_unique and (one_length or column.is_monotonic_increasing):
+        return "IDs"
+    return None
 
 
 def _words(name: str) -> list[str]:

@@ -157,11 +157,11 @@ def _count_kinds(record: Record, numeric: list[int]) -> tuple[int, int]:
 
 
 def _is_title(record: Record) -> bool:
-    return not filled(record) or record[0].startswith(("#", "sep="))
+    return not filled(record) or record[0] == "#" or record[0].startswith(("# ", "sep="))
 
 
 def _is_row(record: Record, numeric: list[int]) -> bool:
-    if _is_title(record) and not (filled(record) and read_numeral(record[0][1:])):
+    if _is_title(record):
         return False
     numbers, _ = _count_kinds(record, numeric)
     spelled_gaps = sum(cell.strip() != "" and is_missing(cell) for cell in record)
@@ -172,10 +172,12 @@ def _is_row(record: Record, numeric: list[int]) -> bool:
 
 def _is_units(record: Record, numeric: list[int]) -> bool:
     numbers, words = _count_kinds(record, numeric)
+    cells = [cell.strip() for cell in record if cell.strip()]
+    if set(cells) == {"-"} and len(cells) > 1:  # no units
+        return True
     if numbers or not words:
         return False
     # A lone word under a header may as well be a bad cell, which must not be skipped.
-    cells = [cell.strip() for cell in record if cell.strip()]
     lone_unit = len(cells) == 1 and (len(record) > 1 or len(cells[0]) < 3)
     return words > 1 or lone_unit or any(map(_BRACKETED.fullmatch, cells))
 

@@ -15,6 +15,7 @@ _CURRENCY = (
 )
 _MINUS = "-\N{MINUS SIGN}\N{EN DASH}"
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x3A)}
 _DRESSED = re.compile(
     rf"(?P<open>\()?(?P<sign>[{_MINUS}+])?\s*(?P<before>{_CURRENCY}|%)?\s*"
     rf"(?P<inner>[{_MINUS}+(])?(?P<digits>[.,]?\d(?:[\d.,{_SPACERS}]*\d)?[.,]?)"
@@ -44,6 +45,8 @@ def is_missing(cell: str) -> bool:
 
 def read_numeral(cell: str) -> Numeral | None:
     text = cell.strip().removeprefix("'")
+    if not text.isascii():
+        text = text.translate(_FROM_FULL_WIDTH)
     if text.startswith('="') and text.endswith('"'):  # a spreadsheet's way to protect digits
         text = text[2:-1]
     if len(text) > 400 or not (parts := _DRESSED.fullmatch(text)):

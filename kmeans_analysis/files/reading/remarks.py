@@ -10,7 +10,7 @@ from ...checks import notify
 from .numerals import read_numeral
 
 _NOTE = re.compile(
-    r"\s*(?:#\s|#$|\*|©|\(?\d+ (?:rows?|records?)\b|(?:sources?|notes?|quelle)\b\s*:"
+    r"\s*(?:#\s|#$|\*|```|©|\(?\d+ (?:rows?|records?)\b|(?:sources?|notes?|quelle)\b\s*:"
     r"|(?:generated|exported|printed|end of)\b)",
     re.IGNORECASE,
 )
@@ -80,7 +80,7 @@ def summed_rows(numbers: pd.DataFrame, text: pd.DataFrame, locate: Locator) -> l
             rows.append(row)
         else:
             doubtful.append(row)
-        start = row + 1
+        start = int(row) + 1
     rest = np.delete(np.arange(len(values)), rows)
     # One column can add up by chance, as 1, 2, 3, 6 does.
     if len(rest) > (_FEWEST_SUMMED if values.shape[1] > 1 else 3 * _FEWEST_SUMMED):

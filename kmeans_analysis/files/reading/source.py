@@ -72,9 +72,10 @@ def as_utf8(content: bytes, encoding: str | None) -> bytes:
             raise ValueError(f"This is {kind}. Save the table as CSV, xlsx or Parquet.")
     encoding = encoding or _marked_encoding(content)
     if encoding is None:
-        content = content.rstrip(b"\0\x1a")
-        if b"\0" in content:
+        # Fixed-width exports pad text with NULs; only a binary file has other controls too.
+        if b"\0" in content and re.search(rb"[\x01-\x08]", content[:_CHUNK]):
             raise ValueError("This is not a text file. Save the table as CSV, xlsx or Parquet.")
+        content = content.replace(b"\0", b"").rstrip(b"\x1a")
         if content.isascii():
             return content
         encoding = _guess_encoding(content)

@@ -12,7 +12,7 @@ from ...features import Columns, as_names, holds_numbers
 from .binary import read_parquet, workbook_as_csv
 from .conversion import convert, is_mostly_numbers
 from .delimited import Grid, read_delimited
-from .identifiers import is_named_id, label_kind, may_be_id
+from .identifiers import is_named_id, label_kind, possible_label
 from .numerals import is_missing
 from .remarks import labelled_totals, summed_rows
 from .source import as_utf8, load_bytes
@@ -101,7 +101,7 @@ def read_file(
         grid, index = _parquet_grid(read_parquet(content))
     elif content.startswith(b"PK\x03\x04"):
         grid = read_delimited(workbook_as_csv(content, sheet), ",", header, decimal, keep_as_text)
-        grid = replace(grid, locate=lambda record: f"row {record + 1}", bulk_mark=".")
+        grid = replace(grid, locate=lambda record: f"row {record + 1}")
     else:
         grid = read_delimited(as_utf8(content, encoding), sep, header, decimal, keep_as_text)
     if index is None and grid.names[0] == "" and len(grid.names) > 1:
@@ -193,8 +193,8 @@ def _assemble(
         kind = "not chosen" if wanted is not None else label_kind(name, column, place == 0)
         if place in numbers and (wanted is not None or not kind):
             columns[name] = _narrowed(numbers[place].reindex(records))
-            if wanted is None and place == 0 and may_be_id(columns[name]):
-                notify(f"Column {name!r} may be an ID. If so, leave it out of `columns`.")
+            if wanted is None and (doubt := possible_label(columns[name], place == 0)):
+                notify(f"Column {name!r} may hold {doubt}. If so, leave it out of `columns`.")
         else:
             columns[name] = _as_typed(column, is_label=wanted is None and bool(kind))
             set_aside[name] = kind or ("empty" if _is_empty(column) else "text")

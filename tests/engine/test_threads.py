@@ -1,0 +1,70 @@
+import os
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import kmeans_analysis as ka
+from kmeans_analysis.engine.threads import in_parallel
+from tests.helpers import ROOT, blobs, run_python
+
+LARGE_FIT = """
+import hashlib, os, kmeans_analysis as ka
+from tests.helpers import blobs
+
+def digest():
+    fit = ka.kmeans(blobs(300_000, 3, 12, apart=20), 12)
+    widths = ka.silhouette(fit, max_rows=2000).sil_width
+    parts = fit.cen_hist, fit.cluster, fit.withinss, widths
+    return hashlib.sha256(b"".join(part.to_numpy().tobytes() for part in parts)).hexdigest()
+"""
+
+
+def test_results_are_bit_identical_at_any_thread_count():
+    digests = {
+        run_python(LARGE_FIT + "print(digest())", cwd=ROOT, env=os.environ | {"OMP_NUM_THREADS": n})
+        for n in "125"
+    }
+    assert len(digests) == 1
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_fit_works_after_a_fork():
+    code = """
+before = digest()
+if os.fork() == 0:
+    os._exit(digest() != before)
+print(os.wait()[1])
+"""
+    assert run_python(LARGE_FIT + code, cwd=ROOT, timeout=120) == "0"
+
+
+def test_fits_are_safe_from_several_threads():
+    x = blobs(300_000, 2, 6, apart=20)
+    with ThreadPoolExecutor(3) as pool:
+        fits = list(pool.map(lambda _: ka.kmeans(x, 6, algorithm="lloyd"), range(3)))
+    assert fits == [ka.kmeans(x, 6, algorithm="lloyd")] * 3
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_omp_num_threads_is_respected(count, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", str(count))
+    meeting = threading.Barrier(count, timeout=30)
+    threads = in_parallel(lambda _: (meeting.wait(), threading.get_ident())[1], range(4 * count))
+    assert len(set(threads)) == count
+
+
+def test_an_interruption_stops_the_remaining_work(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    done = []
+
+    def task(item):
+        if item == 3:
+            raise KeyboardInterrupt
+        time.sleep(0.001)
+        done.append(item)
+
+    with pytest.raises(KeyboardInterrupt):
+        in_parallel(task, range(5000))
+    assert len(done) < 5000 - 1

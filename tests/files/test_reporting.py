@@ -1,0 +1,90 @@
+import os
+import re
+import shutil
+
+import pytest
+
+import kmeans_analysis as ka
+from tests.helpers import SIX, blobs
+
+NAMES = ["<b>x</b>", "$a$ 价格"]
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    data = SIX.set_axis(NAMES, axis=1)
+    fit = ka.kmeans(data, 2, init=[(0, 0), (20, 6)])
+    choice = ka.choose_k(data, range(1, 4), references=5)
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    return ka.report(fit, path, choice=choice, title="</title><script>alert(1)</script>")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium")
+    if not chromium and not os.environ.get("REQUIRE_CHROMIUM"):
+        pytest.skip("needs chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser, report):
+    page, problems = browser.new_page(viewport={"width": 360, "height": 700}), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("dialog", lambda dialog: problems.append(dialog.message))
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+    page.goto(report.as_uri())
+    yield page
+    page.close()
+    assert not problems
+
+
+def shown(page):
+    step = page.locator(".step:visible")
+    labels = [figure.get_attribute("aria-label") for figure in step.locator("figure").all()]
+    assert len(labels) == 3
+    return {label.split()[-1] for label in labels}, step.locator("td").nth(3).inner_text()
+
+
+def test_the_file_stands_alone_and_escapes_names(report):
+    text = report.read_text("utf-8")
+    assert not re.findall(r'(?:src|href)="(?!data:|#)', text)
+    assert "<b>" not in text
+    assert text.count("<script>") == 1
+
+
+def test_one_cluster_of_one_feature_has_a_report(tmp_path):
+    text = ka.report(ka.kmeans(blobs(9, 1, 1), 1), tmp_path / "a.html").read_text("utf-8")
+    assert "There is no silhouette" in text
+
+
+def test_names_show_as_typed(page):
+    for name in NAMES:
+        assert name in page.locator("thead").first.inner_text()
+        assert name in page.locator(".step:visible svg").first.text_content()
+
+
+def test_the_stepper_works_by_keyboard(page):
+    assert shown(page) == ({"1"}, "45")
+    page.locator("#iterate").focus()
+    page.keyboard.press("Enter")
+    assert shown(page) == ({"2"}, "18")
+    assert "converged" not in page.inner_text("#status")
+    for key in ("Tab", "Tab", "End"):
+        page.keyboard.press(key)
+    assert page.inner_text("#status") == "Iteration 3 of 3: a Lloyd pass. The run has converged."
+    page.get_by_role("button", name="Back").click()
+    assert (shown(page)[0], page.input_value("#slider")) == ({"2"}, "2")
+
+
+def test_play_runs_to_the_end_and_stops(page):
+    page.get_by_role("button", name="Play").click()
+    page.get_by_role("status").filter(has_text="converged").wait_for()
+    assert page.inner_text("#play") == "Play"
+
+
+def test_it_fits_a_phone(page):
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -1,0 +1,103 @@
+import io
+from itertools import combinations
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.text import Text
+
+import kmeans_analysis as ka
+from kmeans_analysis.graphics.svg import as_svg
+from kmeans_analysis.graphics.theme import cluster_colors
+from tests.helpers import SIX, blobs
+
+OF_A_FIT = [ka.plot_clusters, ka.plot_paths, ka.plot_steps, ka.plot_convergence, ka.plot_profile]
+
+
+def texts(plot):
+    figure = plot.draw()
+    figure.savefig(io.BytesIO(), format="rgba", dpi=20)
+    return "\n".join(text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.mark.parametrize(("p", "k"), [(1, 3), (4, 30), (2, 1)])
+@pytest.mark.parametrize("plot", OF_A_FIT)
+def test_every_shape_of_fit_draws(plot, p, k):
+    fit = ka.kmeans(blobs(90, p, k, apart=30), k, algorithm="lloyd")
+    assert plot(fit).labels.title in texts(plot(fit))
+    assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize("data", [[[1, 2, 3]], [(1, 5), (2, 5), (9, 5)]])
+def test_flat_data_draws(data):
+    assert "1 cluster" in texts(ka.plot_clusters(ka.kmeans(data, 1), circles=True))
+
+
+def test_axes_are_components_or_chosen_columns():
+    fit = ka.kmeans(ka.usarrests(), 4, scale=True)
+    assert "PC1 (62.0% of variance)" in texts(ka.plot_clusters(fit))  # as R's prcomp gives
+    chosen = ka.plot_clusters(fit, columns=["Rape", "Murder"])
+    np.testing.assert_allclose(chosen.data[["x", "y"]], ka.usarrests()[["Rape", "Murder"]])
+    with pytest.raises(ValueError, match="one or two of the features"):
+        ka.plot_clusters(fit, columns=["Rape", "Theft"])
+
+
+def test_like_units_get_equal_scales(gaussians):
+    axes = ka.plot_clusters(ka.mykmeans(gaussians, 5)).draw().axes[0]
+    axes.figure.savefig(io.BytesIO(), format="rgba")
+    across, up = np.diff(axes.transData.transform([(0, 0), (1, 1)]), axis=0)[0]
+    assert across == pytest.approx(up, rel=0.01)
+
+
+@pytest.mark.parametrize("names", [("cluster", "size"), ("a b", "np.log(x)"), ("$a$", "$\\b{$")])
+@pytest.mark.parametrize("plot", [ka.plot_clusters, ka.plot_profile])
+def test_a_name_is_only_a_name(plot, names):
+    svg = as_svg(plot(ka.kmeans(SIX.set_axis(names, axis=1), 2)), "test")
+    assert all(f">{name}" in svg for name in names)
+
+
+def test_axes_cover_a_far_start():
+    axes = ka.plot_paths(ka.kmeans(SIX, 2, init=[(-500, 0), (20, 900)])).draw().axes[0]
+    assert axes.get_xlim()[0] < -500
+    assert axes.get_ylim()[1] > 900
+
+
+def test_matching_clusters_match_in_colour():
+    one, other = (ka.kmeans(SIX, 2, init=SIX.iloc[rows]) for rows in ([0, 3], [3, 0]))
+    figures = ka.plot_clusters({"a": one, "b": other}), ka.plot_clusters(other, colors_from=one)
+    for axes in [axes for plot in figures for axes in plot.draw().axes]:
+        colors = [to_hex(color).upper() for color in axes.collections[0].get_facecolors()]
+        assert colors == np.repeat(cluster_colors(2), 3).tolist()
+
+
+def test_many_rows_are_sampled_and_said_to_be():
+    x = blobs(200_000, 2, 3, apart=20)
+    plot = ka.plot_clusters(ka.kmeans(x, 3, init=x[:3], algorithm="lloyd"))
+    assert (len(plot.data), plot.labels.caption) == (10_000, "A sample of 10,000 of 200,000 rows")
+
+
+def test_selection_plots_state_their_findings(gaussians):
+    fits = [ka.kmeanplus(gaussians, k) for k in range(3, 8)]
+    choice = ka.choose_k(gaussians, range(1, 8), references=3)
+    assert "bend is at k = 5" in texts(ka.plot_elbow(fits))
+    assert "Too few fits" in texts(ka.plot_elbow(fits[:1]))
+    assert "Silhouette: 4" in texts(ka.plot_choice(choice))
+    assert "Mean width 0.582" in texts(ka.plot_silhouette(choice.fits[5]))
+    runs = pd.DataFrame({"init": "a", "run": 1, "iterations": [3, 4], "tot.withinss": [1, 2]})
+    assert "50% within 1%\n3.5 iterations" in texts(ka.plot_comparison(runs))
+
+
+# Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
+DEFICIENCIES = {
+    "protan": [(0.152, 1.053, -0.205), (0.115, 0.786, 0.099), (-0.004, -0.048, 1.052)],
+    "deutan": [(0.367, 0.861, -0.228), (0.280, 0.673, 0.047), (-0.012, 0.043, 0.969)],
+}
+
+
+@pytest.mark.parametrize("kind", DEFICIENCIES)
+def test_colour_blind_readers_can_tell_ten_clusters_apart(kind):
+    linear = np.array([to_rgb(color) for color in cluster_colors(10)]) ** 2.2
+    seen = 255 * np.clip(linear @ np.transpose(DEFICIENCIES[kind]), 0, 1) ** (1 / 2.2)
+    assert min(np.linalg.norm(a - b) for a, b in combinations(seen, 2)) > 30

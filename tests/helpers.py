@@ -1,0 +1,50 @@
+"""Data and naive twins that the tests share."""
+
+import json
+import subprocess
+import sys
+from math import fsum
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parent.parent
+SIX = pd.DataFrame({"x": [0.0, 0, 0, 20, 20, 20], "y": [0.0, 3, 6, 0, 3, 6]})
+
+
+def records(name):
+    return [json.loads(line) for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
+
+
+def numbers(name):
+    return pd.read_csv(DATA / f"{name}.csv").select_dtypes("number")
+
+
+def blobs(n, p, k, seed=0, apart=4.0):
+    rng = np.random.default_rng(seed)
+    return apart * rng.normal(size=(k, p))[np.arange(n) % k] + rng.normal(size=(n, p))
+
+
+def naive_distances(x, centroids):
+    return sum((x[:, [j]] - centroids[:, j]) ** 2 for j in range(x.shape[1]))
+
+
+def naive_lloyd(x, centroids):
+    """Labels from 1, and every state; or None where a cluster empties."""
+    states, labels = [centroids], None
+    while True:
+        before, labels = labels, naive_distances(x, states[-1]).argmin(axis=1)
+        if len(set(labels)) < len(centroids):
+            return None
+        members = [x[labels == cluster] for cluster in range(len(centroids))]
+        states.append(np.array([[fsum(column) / len(m) for column in m.T] for m in members]))
+        if np.array_equal(before, labels):
+            return labels + 1, np.array(states)
+
+
+def run_python(code, **options):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

@@ -1,0 +1,23 @@
+import pandas as pd
+import pytest
+from scipy.stats import binomtest
+
+import kmeans_analysis as ka
+
+
+def test_any_row_can_be_refitted(gaussians):
+    runs = ka.compare(gaussians, 5, runs=4)
+    assert runs.groupby("init").size().to_dict() == {"random": 4, "kmeans++": 4}
+    for _, row in runs.iterrows():
+        fit = ka.kmeans(gaussians, 5, init=row.init, algorithm="lloyd", seed=row.seed)
+        assert (fit.iterations, fit.tot_withinss) == (row.iterations, row["tot.withinss"])
+
+
+def test_the_summary_measures_against_the_best_of_any_start():
+    sums = [100, 100.9, 101.1, 130, 105, 105]
+    runs = pd.DataFrame({"init": list("aaaabb"), "run": 1, "iterations": 4, "tot.withinss": sums})
+    summary = ka.summarize_comparison(runs)
+    assert summary.near_best.tolist() == [0.5, 0]
+    for row, (hits, count) in zip(summary.itertuples(), [(2, 4), (0, 2)], strict=True):
+        interval = binomtest(hits, count).proportion_ci(method="wilson")
+        assert (row.near_best_low, row.near_best_high) == pytest.approx(tuple(interval))

@@ -1,0 +1,102 @@
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import kmeans_analysis as ka
+from kmeans_analysis.cli import main
+from kmeans_analysis.files import reporting
+
+TEXT = "id,note,x,y\n007,=1+1,0,0\n008,b,0,3\n019,c,0,6\n020,d,20,0\n031,e,20,3\n032,f,20,6\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "six.csv").write_text(TEXT)
+    (tmp_path / "gap.csv").write_text(TEXT + "040,g,,3\n")
+    (tmp_path / "unclear.csv").write_text("a;b\n1.234;5\n2.345;9\n")
+    (tmp_path / "words.csv").write_text("a,b\nc,d\n")
+    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
+
+
+def test_fit_then_predict(run, tmp_path):
+    status, out, err = run("fit six.csv -k 2 --out fit")
+    assert status == 0
+    assert out.startswith("Columns used: x, y\nSet aside: id (an ID), note (text)\n")
+    assert "sizes 3, 3" in out
+    assert "report.html" in err
+    assert {"clusters.png", "animation.gif", "report.html"} < {
+        p.name for p in tmp_path.glob("fit/*")
+    }
+    assert ka.load("fit").data.iloc[0].tolist() == ["007", "=1+1", 0, 0, 1]
+    assert "kmeans-analysis fit six.csv -k 2<" in (tmp_path / "fit/report.html").read_text("utf-8")
+    (tmp_path / "new.csv").write_text("y;zip;x\n1,5;0042;19\n2;0043;\n")
+    assert (
+        run("predict fit new.csv --drop-missing")[1]
+        == "y,zip,x,cluster\n1.5,0042,19.0,2\n2.0,0043,,\n"
+    )
+    assert "007,'=1+1,0,0,1" in run("predict fit six.csv")[1]
+    assert "replace the input" in run("fit fit/data.csv -k 2 --out fit")[2]
+
+
+def test_without_k_the_choice_is_explained(run):
+    ka.five_gaussians(40).iloc[:, :2].to_csv("points.csv")
+    status, out, _ = run("fit points.csv --max-k 3")
+    assert status == 0
+    assert "widen the range, with --max-k 6" in " ".join(out.split())
+
+
+def test_options_reach_the_fit(run):
+    ka.usarrests().to_csv("usa.csv")
+    flags = "--scale --seed 5 --init random --algorithm lloyd --nstart 2 --columns 'Rape, Murder'"
+    options = {"scale": True, "seed": 5, "init": "random", "algorithm": "lloyd", "nstart": 2}
+    expected = ka.kmeans(ka.usarrests(), 6, columns=["Rape", "Murder"], **options)
+    assert repr(expected) in run(f"fit usa.csv -k 6 {flags}")[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit absent.csv", "no file 'absent.csv'"),
+        ("fit six.csv -k 0", "-k must be a whole number"),
+        ("fit six.csv -k 7", "6 distinct rows"),
+        ("fit six.csv --columns x,z", "no column 'z'"),
+        ("fit six.csv --columns note", "line 2, column 'note'"),
+        ("fit six.csv -k 2 --init best", "--init must be one of"),
+        ("fit six.csv -k 2 --out six.csv", "is a file"),
+        ("fit six.csv --encoding klingon", "--encoding 'klingon' is unknown"),
+        ("fit gap.csv -k 2", "line 8, column 'x'"),
+        ("fit unclear.csv", '--decimal ","'),
+        ("fit words.csv", "No column holds measurements"),
+        ("predict . six.csv", "not a saved fit"),
+    ],
+)
+def test_a_mistake_gets_one_message(run, line, message):
+    status, _, err = run(line)
+    assert status == 1
+    assert message in err
+    assert err.count("\n") == 1
+
+
+def test_ctrl_c_leaves_earlier_output(run, tmp_path, monkeypatch):
+    ka.save(ka.kmeans([1, 2], 1), "fit")
+    before = {path: path.read_bytes() for path in tmp_path.glob("fit/*")}
+
+    def interrupt(*arguments, **options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(reporting, "report", interrupt)
+    assert run("fit six.csv -k 2 --out fit")[0] == 130
+    assert {path: path.read_bytes() for path in tmp_path.glob("fit/*")} == before
+
+
+def test_the_module_reads_standard_input_and_keeps_notices_apart():
+    command = [sys.executable, "-m", "kmeans_analysis", "fit", "-", "-k", "2"]
+    done = subprocess.run(command, input="Title\n" + TEXT, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (
+        0,
+        "Note: Skipped 1 line above the table, from 'Title'.\n",
+    )
+    assert "sizes 3, 3" in done.stdout

@@ -1,0 +1,134 @@
+import os
+import signal
+import subprocess
+import sys
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import kmeans_analysis as ka
+from kmeans_analysis.cli import main
+from tests.helpers import SIX, blobs
+
+distributed = pytest.importorskip("distributed")
+dask, dd, da = (pytest.importorskip(name) for name in ("dask", "dask.dataframe", "dask.array"))
+
+TABLE = pd.DataFrame(blobs(3000, 3, 5, apart=2.5), columns=["a", "b", "c"])
+START = TABLE[:5]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def client():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+def split(table, *cuts):
+    edges = [0, *cuts, len(table)]
+    parts = [dask.delayed(table[a:b]) for a, b in pairwise(edges)]
+    return dd.from_delayed(parts, meta=table[:0])
+
+
+def assert_same(lazy, fit):
+    assert lazy.cluster.compute().tolist() == fit.cluster.tolist()
+    assert lazy.size.equals(fit.size)
+    assert_allclose(lazy.cen_hist, fit.cen_hist, rtol=0, atol=1e-9)
+    assert_allclose([*lazy.withinss, lazy.totss], [*fit.withinss, fit.totss], rtol=1e-9)
+
+
+@pytest.mark.parametrize("cuts", [(), (0, 1, 1, 1700, 3000), (500, 1000, 2999)])
+@pytest.mark.parametrize("shape", [lambda t: t, lambda t: t.round() + 1e10], ids=["plain", "tied"])
+def test_partitions_do_not_matter(cuts, shape):
+    options = {"init": shape(START), "algorithm": "lloyd"}
+    lazy = ka.kmeans(split(shape(TABLE), *cuts), 5, **options)
+    assert_same(lazy, ka.kmeans(shape(TABLE), 5, **options))
+
+
+def test_scaling_gaps_and_an_empty_cluster():
+    table = TABLE.assign(b=TABLE.b.mask(TABLE.index % 50 == 9), note="text")
+    start = np.vstack([START[:2], (99, 99, 99)])
+    options = {"init": start, "algorithm": "lloyd", "scale": True, "missing": "drop"}
+    lazy = ka.kmeans(split(table, 9, 10), 3, columns=list("abc"), **options)
+    fit = ka.kmeans(table, 3, columns=list("abc"), **options)
+    assert_same(lazy, fit)
+    assert all(dask.is_dask_collection(lazy[key]) for key in ("data", "cluster", "data_hist"))
+    assert lazy.data_hist.compute().reset_index(drop=True).equals(fit.data_hist)
+    assert_allclose(ka.history(lazy, [1, 2]).withinss, ka.history(fit, [1, 2]).withinss)
+    sampled = (ka.silhouette(each, max_rows=200) for each in (lazy, fit))
+    pd.testing.assert_frame_equal(*sampled)
+    with pytest.raises(ValueError, match="column 'b' is missing"):
+        ka.kmeans(split(table, 9), 3, columns=list("abc"))
+
+
+def test_a_killed_worker_changes_nothing(client):
+    victim, killed = next(iter(client.run(os.getpid).values())), []
+
+    def kill(state):
+        if state.iteration == 3:
+            os.kill(victim, signal.SIGKILL)
+            killed.append(victim)
+
+    lazy = ka.kmeans(
+        split(TABLE, 700, 1400, 2100), 5, init=START, algorithm="lloyd", on_iterate=kill
+    )
+    client.wait_for_workers(2)
+    assert killed == [victim]
+    assert victim not in client.run(os.getpid).values()
+    assert_same(lazy, ka.kmeans(TABLE, 5, init=START, algorithm="lloyd"))
+
+
+def test_the_default_keeps_a_small_far_cluster_and_repeats():
+    x = np.vstack([blobs(300_000, 2, 3, apart=20), 900 + blobs(3, 2, 1)])
+    array = da.from_array(x, chunks=(100_000, 1))
+    fit = ka.kmeans(array, 4)
+    assert fit.size.tolist() == [100_000, 100_000, 100_000, 3]
+    assert fit == ka.kmeans(array, 4)
+    assert ka.predict(fit, array).compute().tolist() == ka.predict(fit, x).tolist()
+    assert ka.plot_clusters(fit).labels.caption == "A sample of 10,000 of 300,003 rows"
+    choice = ka.choose_k(array, range(1, 4), references=2)
+    assert "sample of 30,000 of 300,003 rows" in choice.verdict
+
+
+def test_few_distinct_rows():
+    assert ka.kmeans(split(SIX, 1, 2), 6).tot_withinss == 0
+    with pytest.raises(ValueError, match="6 distinct rows"):
+        ka.kmeans(split(SIX, 1, 2), 7)
+
+
+def test_functions_that_would_gather_the_rows_refuse():
+    for function in (ka.mykmeans, ka.kmeanplus, ka.compare):
+        with pytest.raises(TypeError, match="in memory"):
+            function(split(TABLE), 2)
+
+
+def test_save_and_load_stay_lazy(tmp_path):
+    fit = ka.kmeans(split(TABLE, *range(250, 3000, 250)), 5, scale=True)
+    for _ in range(2):  # the second time over the files that it reads
+        loaded = ka.load(ka.save(fit, tmp_path))
+        fit, before = loaded, fit
+        assert loaded == before
+    assert dask.is_dask_collection(loaded.data)
+    assert pd.read_parquet(tmp_path / "data.parquet").equals(loaded.data.compute())
+    assert loaded.cluster.compute().equals(ka.predict(loaded, TABLE))
+
+
+def test_the_commands_take_a_parquet_folder(tmp_path, client, capsys):
+    table = pd.DataFrame(blobs(600, 2, 3, apart=30), columns=["a", "b"]).assign(id=range(600))
+    split(table, 0, 200).to_parquet(tmp_path / "rows")
+    rows, fit, labelled = (str(tmp_path / name) for name in ("rows", "fit", "labelled"))
+    assert (
+        main(["fit", rows, "-k", "3", "--out", fit, "--scheduler", client.scheduler.address]) == 0
+    )
+    assert "Set aside: id (an ID)" in capsys.readouterr().out
+    assert (tmp_path / "fit" / "report.html").exists()
+    own_workers = [sys.executable, "-m", "kmeans_analysis", "predict", fit, rows, "--out", labelled]
+    done = subprocess.run(own_workers, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, f"Wrote {labelled}.\n")
+    assert pd.read_parquet(labelled).equals(pd.read_parquet(tmp_path / "fit" / "data.parquet"))
