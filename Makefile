@@ -1,0 +1,113 @@
+# Works with GNU Make 3.81. `make help` lists the targets.
+
+PYTHON ?= python3
+VENV ?= .venv
+OUT ?= outputs
+
+BIN := $(abspath $(VENV))/bin
+READY := $(VENV)/dev.stamp
+PACKAGE := $(shell find kmeans_analysis -type f ! -path '*/__pycache__/*')
+PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+
+.PHONY: all help test lint verify report bench bench-quality bench-files bench-dask bench-r \
+	references lock clean
+.DELETE_ON_ERROR:
+
+all: $(OUT)/README.md ## Rebuild whatever is out of date in outputs/
+
+# $(call analysis,NAME,FILES): analyses/NAME.py writes FILES, which end up in $(OUT)/NAME/.
+# A pattern rule (% stands for the dot) is the only way to tell Make 3.81 that one run makes
+# them all. The script runs in a scratch folder, so a failure leaves nothing half-written.
+define analysis
+ANALYSES += $(1)
+OUTPUTS += $(addprefix $(OUT)/$(1)/,$(2))
+.PHONY: $(1)
+$(1): $(addprefix $(OUT)/$(1)/,$(2))
+$(addprefix $(OUT)/$(1)/,$(subst .,%,$(2))): analyses/$(1)%py analyses/common.py $(PACKAGE) $(READY)
+	@echo "analyses/$(1).py -> $(OUT)/$(1)/"
+	@mkdir -p $(OUT)/$(1) && draft=`mktemp -d $(OUT)/.$(1).XXXXXX` && \
+	trap 'rm -rf "$$$$draft"' EXIT && trap 'exit 130' INT TERM && \
+	(cd "$$$$draft" && "$(BIN)/python" "$(CURDIR)/analyses/$(1).py") && \
+	mv "$$$$draft"/* $(OUT)/$(1)/
+endef
+
+RECORD := fit.json data.csv centroid.csv glance.csv cen_hist.csv data_hist.csv
+MIRROR := $(RECORD) first_labels.csv clusters.png iterations.gif
+$(eval $(call analysis,data,five_gaussians.csv true_clusters.png))
+$(eval $(call analysis,mykmeans,$(MIRROR)))
+$(eval $(call analysis,kmeanplus,$(MIRROR)))
+$(eval $(call analysis,side_by_side,race.gif runs.csv))
+$(eval $(call analysis,elbow,elbow.png elbow.csv))
+$(eval $(call analysis,starts,two_starts.png two_starts.csv six_starts.png six_starts.csv))
+$(eval $(call analysis,escape,escape.gif runs.csv))
+$(eval $(call analysis,choosing_k,choice.png silhouette.png scores.csv verdict.txt))
+$(eval $(call analysis,four_blobs,steps.png choice.png scores.csv))
+$(eval $(call analysis,usarrests_steps,steps.png paths.png distance.png history.csv))
+$(eval $(call analysis,usarrests_scaled,$(RECORD) cen_hist_scaled.csv clusters.png profile.png profile.csv report.html))
+$(eval $(call analysis,failures,failures.png agreement.csv))
+
+$(OUT)/README.md: analyses/readme.py analyses/readme.md.jinja $(OUTPUTS)
+	"$(BIN)/python" analyses/readme.py $(OUT) > $@.draft && mv $@.draft $@ || { rm -f $@.draft; exit 1; }
+
+$(READY): requirements/dev.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) --requirement requirements/dev.lock
+	$(PIP) --no-deps --editable .
+	@touch $@
+
+$(VENV)/bench.stamp: requirements/bench.lock $(READY)
+	$(PIP) --requirement requirements/bench.lock
+	@touch $@
+
+test: $(READY) ## Run the tests
+	"$(BIN)/python" -m pytest -q
+
+lint: $(READY) ## Check style and types
+	"$(BIN)/python" -m ruff check .
+	"$(BIN)/python" -m ruff format --check .
+	"$(BIN)/python" -m mypy
+
+verify: $(READY) ## Rebuild elsewhere, and fail if outputs/ is stale
+	rm -rf build/verify
+	$(MAKE) --no-print-directory all OUT=build/verify
+	"$(BIN)/python" tools/compare_outputs.py $(OUT) build/verify
+
+# Through the environment, so that neither Make nor the shell reads anything into a file's name.
+unexport DATA
+report: export REPORT_DATA := $(value DATA)
+report: $(READY) ## Cluster DATA=FILE [K=4] [FLAGS=--scale] into report/
+	@test -n "$$REPORT_DATA" || { echo "Name the file: make report DATA=FILE [K=4]" >&2; exit 2; }
+	"$(BIN)/python" -m kmeans_analysis fit $(if $(K),-k $(K)) --out report $(FLAGS) -- "$$REPORT_DATA"
+
+bench: $(VENV)/bench.stamp ## Time the package beside its peers
+	"$(BIN)/python" -m benchmarks.speed
+
+bench-quality: $(VENV)/bench.stamp ## Compare sums of squares with the peers' [SETS=FOLDER]
+	"$(BIN)/python" -m benchmarks.quality $(if $(SETS),"$(SETS)")
+
+bench-files: $(VENV)/bench.stamp ## Time the command line on large files
+	"$(BIN)/python" -m benchmarks.files
+
+bench-dask: $(VENV)/bench.stamp ## Fit data larger than the workers' memory
+	"$(BIN)/python" -m benchmarks.larger_than_memory
+
+bench-r: $(READY) ## Time GIFs and choose_k beside R (needs gganimate and cluster)
+	"$(BIN)/python" -m benchmarks.beside_r
+
+references: ## Regenerate the tests' R values (needs R, MASS and cluster)
+	Rscript tests/data/references.R tests/data
+
+LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+lock: ## Bring the lock files in line with pyproject.toml (needs uv)
+	$(LOCK) pyproject.toml --all-extras --group test --group lint -o requirements/dev.lock
+	$(LOCK) --group bench -c requirements/dev.lock -o requirements/bench.lock
+
+clean: ## Remove what `make all` and `make verify` wrote
+	rm -f $(OUTPUTS) $(OUT)/README.md
+	rm -rf build/verify
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.* ## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "  %-18s%s\n", $$1, $$2}'
+	@echo; echo "One analysis:"
+	@for name in $(ANALYSES); do printf '  %-18s%s\n' $$name "`sed -n '1s/"//gp' analyses/$$name.py`"; done

@@ -1,0 +1,53 @@
+"""Four shapes on which k-means fails."""
+
+import numpy as np
+import pandas as pd
+import plotnine as p9
+from common import save_plot
+from scipy.optimize import linear_sum_assignment
+
+import kmeans_analysis as ka
+
+
+def rings() -> pd.DataFrame:
+    stream, ring = ka.RRandom(1234), np.repeat([1, 2], [200, 400])
+    angle, radius = 2 * np.pi * stream.runif(600), 5 * ring - 2.5 + 0.45 * stream.rnorm(600)
+    x, y = radius * np.cos(angle), radius * np.sin(angle)
+    return pd.DataFrame({"X1": x, "X2": y, "true_cluster": ring})
+
+
+def beside_truth(data: pd.DataFrame) -> pd.DataFrame:
+    """Both labelings, with each cluster numbered like the true one that it shares most with."""
+    truth = data.true_cluster.astype(int)
+    found = ka.kmeans(data, truth.nunique(), columns=["X1", "X2"]).cluster
+    partners = linear_sum_assignment(pd.crosstab(found, truth), maximize=True)[1] + 1
+    return data[["X1", "X2"]].assign(**{"Truth": truth, "k-means": partners[found - 1]})
+
+
+shapes = {
+    "Stretched clusters": ka.gaussian_mixture(
+        [(-2, 2), (0, 0), (2, -2)], [[[7, 6.8], [6.8, 7]]] * 3, 200
+    ),
+    "Unequal spreads": ka.gaussian_mixture([(-4, -2), (0, 0), (4, 3)], [0.3, 7, 0.3], 200),
+    "Unequal sizes": ka.gaussian_mixture(
+        [(-2, 0), (6.5, 2.5), (6.5, -2.5)], [5, 0.3, 0.3], [560, 20, 20]
+    ),
+    "Rings": rings(),
+}
+labelled = pd.concat(beside_truth(data).assign(shape=name) for name, data in shapes.items())
+labelled["shape"] = pd.Categorical(labelled["shape"], list(shapes))
+agrees = (labelled.Truth == labelled["k-means"]).groupby(labelled["shape"], observed=True)
+agrees.mean().rename("agreement").to_csv("agreement.csv")
+
+long = labelled.melt(["X1", "X2", "shape"], var_name="labels", value_name="cluster")
+save_plot(
+    p9.ggplot(long.astype({"cluster": "category"}), p9.aes("X1", "X2", color="cluster"))
+    + p9.geom_point(size=1.5, alpha=0.8, stroke=0, show_legend=False)
+    + p9.facet_grid("labels", "shape")
+    + p9.coord_fixed()
+    + p9.labs(title="Where k-means fails")
+    + ka.scale_color_cluster(3)
+    + ka.theme_kmeans()
+    + p9.theme(figure_size=(10, 6.3)),
+    "failures.png",
+)

@@ -1,0 +1,13 @@
+"""USArrests on all four columns, scaled, with its report."""
+
+from common import save_plot
+
+import kmeans_analysis as ka
+
+arrests = ka.usarrests()
+fit = ka.kmeans(arrests, 4, scale=True)
+ka.save(fit, ".")
+save_plot(ka.plot_clusters(fit), "clusters.png")
+save_plot(ka.plot_profile(fit), "profile.png")
+ka.profile(fit).to_csv("profile.csv", index=False)
+ka.report(fit, "report.html", choice=ka.choose_k(arrests, scale=True), title="US arrests, 1973")

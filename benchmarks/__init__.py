@@ -1,0 +1,1 @@
+"""Measurements beside the peers. Run them through make, on an idle machine."""

@@ -1,0 +1,49 @@
+"""`make bench-r`: a GIF beside gganimate's frames, and `choose_k` beside `clusGap`."""
+
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from PIL import Image
+
+import kmeans_analysis as ka
+
+from .common import race, show, show_machine
+
+GGANIMATE = """
+suppressMessages(library(gganimate))
+rows <- read.csv("data_hist.csv"); centroids <- read.csv("cen_hist.csv")
+plot <- ggplot(rows, aes(X1, X2, colour = factor(cluster))) + geom_point() +
+  geom_point(data = centroids, size = 5) + transition_states(iteration)
+cat(system.time(
+  animate(plot, 100, width = 640, height = 480, renderer = file_renderer("frames"))
+)[["elapsed"]])
+"""
+CLUSGAP = """
+x <- as.matrix(read.csv("data.csv")[1:2])
+cat(system.time(cluster::clusGap(x, kmeans, 10, B = 100, d.power = 2, nstart = 10))[["elapsed"]])
+"""
+
+
+def r_seconds(code: str, folder: Path) -> float:
+    done = subprocess.run(["Rscript", "-e", code], cwd=folder, capture_output=True, check=True)
+    return float(done.stdout.split()[-1])
+
+
+if __name__ == "__main__":
+    show_machine()
+    points = ka.five_gaussians()[["X1", "X2"]]
+    fit = ka.mykmeans(points, 5, seed=ka.RRandom(1001, "rounding"))
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = ka.save(fit, scratch)
+        gif = folder / "a.gif"
+        calls = {"GIF": partial(ka.animate, fit, gif, tween=12), "k": partial(ka.choose_k, points)}
+        ours = race(dict(calls), rounds=3)
+        with Image.open(gif) as image:
+            about = f"GIF: {getattr(image, 'n_frames', 1)} frames, {gif.stat().st_size // 1000} kB"
+        rows = [
+            {"task": about, "ours": ours["GIF"][0], "R": r_seconds(GGANIMATE, folder)},
+            {"task": "choose_k, clusGap", "ours": ours["k"][0], "R": r_seconds(CLUSGAP, folder)},
+        ]
+    show("Seconds on the five Gaussians", rows)

@@ -1,0 +1,165 @@
+"""`make bench`: time and memory beside scikit-learn, faiss and scikit-learn-intelex."""
+
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.util import find_spec
+from typing import Any
+
+import faiss
+import numpy as np
+from sklearn.cluster import KMeans
+from sklearn.metrics import silhouette_samples
+
+import kmeans_analysis as ka
+
+from .common import CASES, blobs, in_new_process, race, show, show_machine, without_numba
+
+PASSES = 100
+Row = dict[str, Any]
+Outcome = tuple[int, float]  # passes and tot.withinss
+
+
+def ours(x: np.ndarray, k: int, **options: Any) -> Outcome:
+    fit = ka.kmeans(x, k, **options)
+    return fit.iterations - 1, fit.tot_withinss
+
+
+def plain(call: Callable[[], Any]) -> Any:
+    with without_numba():
+        return call()
+
+
+def scikit(kind: Any, x: np.ndarray, k: int, **options: Any) -> Outcome:
+    fit = kind(k, **options).fit(x)
+    return fit.n_iter_, fit.inertia_
+
+
+def with_faiss(x: np.ndarray, start: np.ndarray, passes: int) -> Outcome:
+    fit = faiss.Kmeans(x.shape[1], len(start), niter=passes, max_points_per_centroid=len(x))
+    cost = fit.train(x.astype(np.float32), init_centroids=start.astype(np.float32))
+    return len(fit.obj), float(cost)
+
+
+def table(case: str, results: dict[str, tuple[float, Outcome]], baseline: float) -> Iterator[Row]:
+    for name, (seconds, (passes, cost)) in results.items():
+        timing = {"seconds": seconds, "speed": baseline / seconds}
+        yield {"case": case, "tool": name, **timing, "passes": passes, "sum": f"{cost:,.1f}"}
+
+
+def lloyd(n: int, p: int, k: int) -> Iterator[Row]:
+    x = blobs(n, p, k)
+    start = x[np.random.default_rng(1).choice(n, k, replace=False)]
+    fast = partial(ours, x, k, init=start, algorithm="lloyd", max_iter=PASSES)
+    same = {"init": start, "n_init": 1, "tol": 0, "max_iter": PASSES}
+    calls: dict[str, Callable[[], Outcome]] = {
+        "ours, fast": fast,
+        "ours, NumPy": partial(plain, fast),
+        "scikit-learn Lloyd": partial(scikit, KMeans, x, k, algorithm="lloyd", **same),
+        "scikit-learn Elkan": partial(scikit, KMeans, x, k, algorithm="elkan", **same),
+        "faiss, float32": partial(with_faiss, x, start, fast()[0]),
+    }
+    if find_spec("sklearnex"):
+        from sklearnex.cluster import KMeans as IntelKMeans
+
+        calls["scikit-learn-intelex"] = partial(scikit, IntelKMeans, x, k, **same)
+    results = race(calls, rounds=5)
+    baseline = min(results[f"scikit-learn {name}"][0] for name in ("Lloyd", "Elkan"))
+    return table(f"{n:,} x {p}, {k}", results, baseline)
+
+
+def default(n: int, p: int, k: int) -> Iterator[Row]:
+    x, peer = blobs(n, p, k), "scikit-learn n_init=10"
+    calls: dict[str, Callable[[], Outcome]] = {
+        "ours, fast": partial(ours, x, k),
+        "ours, NumPy": partial(plain, partial(ours, x, k)),
+        peer: partial(scikit, KMeans, x, k, n_init=10, random_state=0),
+    }
+    results = race(calls, rounds=1)
+    return table(f"{n:,} x {p}, {k}", results, results[peer][0])
+
+
+def silhouettes(p: int) -> Row:
+    x = blobs(20_000, p, 10)
+    fit = ka.kmeans(x, 10)
+    fast = partial(ka.silhouette, fit)
+    peer = partial(silhouette_samples, x, fit.cluster)
+    results = race({"fast": fast, "NumPy": partial(plain, fast), "scikit-learn": peer}, rounds=3)
+    peak = in_new_process(
+        "import kmeans_analysis as ka; from benchmarks.common import *;"
+        f"ka.silhouette(ka.kmeans(blobs(20_000, {p}, 10), 10)); print(peak_bytes())"
+    )
+    seconds = {f"{name}, s": result[0] for name, result in results.items()}
+    return {"columns": p, **seconds, "process peak, MB": round(int(peak) / 1e6)}
+
+
+def growth(n: int, p: int, k: int) -> Row:
+    code = f"""
+import time, kmeans_analysis as ka
+from benchmarks.common import *
+ka.kmeans(blobs(10_000, 16, 100), 100, algorithm="lloyd", max_iter=2)
+before, x = peak_bytes(), blobs({n}, {p}, {k})
+start = time.perf_counter()
+fit = ka.kmeans(x, {k}, init=x[:{k}], algorithm="lloyd", max_iter=30)
+print((time.perf_counter() - start) / (fit.iterations - 1), peak_bytes() - before - x.nbytes)
+"""
+    seconds, added = map(float, in_new_process(code).split())
+    memory = {"added, MB": round(added / 1e6), "allowed, MB": round(n * (20 * p + 64) / 1e6)}
+    return {"case": f"{n:,} x {p}, {k}", "ms a pass": round(1000 * seconds, 1), **memory}
+
+
+def small_costs() -> Iterator[Row]:
+    points = ka.five_gaussians()[["X1", "X2"]]
+    calls: dict[str, Callable[[], Any]] = {
+        "mykmeans, five Gaussians": partial(plain, partial(ka.mykmeans, points, 5)),
+        "python: import pandas": partial(in_new_process, "import pandas"),
+        "python: import kmeans_analysis": partial(in_new_process, "import kmeans_analysis"),
+        "python: import and load kmeans": partial(
+            in_new_process, "from kmeans_analysis import kmeans"
+        ),
+        "python: --help": partial(
+            in_new_process, "import kmeans_analysis.cli as c; c.main(['-h'])"
+        ),
+    }
+    yield from ({"what": name, "seconds": result[0]} for name, result in race(calls, 7).items())
+    first_call = """
+import time, kmeans_analysis as ka
+from benchmarks.common import blobs
+x, fit, times = blobs(100_000, 10, 10), ka.kmeans, []
+for _ in range(2):
+    start = time.perf_counter()
+    fit(x, 10, algorithm="lloyd")
+    times.append(time.perf_counter() - start)
+print(times[0] - times[1])
+"""
+    with tempfile.TemporaryDirectory() as cache:
+        for what in ("first large fit ever: compiling", "first in a process: loading"):
+            yield {
+                "what": what,
+                "seconds": float(in_new_process(first_call, NUMBA_CACHE_DIR=cache)),
+            }
+
+
+def vector_instructions() -> Row:
+    code = """
+import re, kmeans_analysis as ka
+from benchmarks.common import blobs
+ka.kmeans(blobs(100_000, 10, 10), 10, algorithm="lloyd")
+from kmeans_analysis.engine.compiled_kernels import review_labels as kernel
+print(*re.findall(r"vfmadd\\d+ps.*%([xyz]mm)", kernel.inspect_asm(kernel.signatures[0])))
+"""
+    with tempfile.TemporaryDirectory() as cache:
+        registers = in_new_process(code, NUMBA_CACHE_DIR=cache).split()
+    return {name: registers.count(name) for name in ("xmm", "ymm", "zmm")}
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    show_machine()
+    show("Lloyd from one start", (row for case in CASES for row in lloyd(*case)))
+    show("Default settings", (row for case in CASES for row in default(*case)))
+    show("Exact silhouette of 20,000 rows", map(silhouettes, (2, 16)))
+    show("Ten times the rows", (growth(n * more, p, k) for n, p, k in CASES for more in (1, 10)))
+    show("Small costs", small_costs())
+    show("Packed multiply-adds in the compiled distance loop (x86)", [vector_instructions()])
