@@ -38,8 +38,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder = ka.save(fit, scratch)
         gif = folder / "a.gif"
-        calls = {"GIF": partial(ka.animate, fit, gif, tween=12), "k": partial(ka.choose_k, points)}
-        ours = race(dict(calls), rounds=3)
+        write = partial(ka.animate, fit, gif, tween=12)
+        ours = race({"GIF": write, "k": partial(ka.choose_k, points)}, rounds=3)
         with Image.open(gif) as image:
             about = f"GIF: {getattr(image, 'n_frames', 1)} frames, {gif.stat().st_size // 1000} kB"
         rows = [

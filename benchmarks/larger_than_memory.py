@@ -1,4 +1,4 @@
-"""`make bench-dask`: two worker processes, on more Parquet than they can hold, and beside dask-ml."""
+"""`make bench-dask`: two worker processes, on more than they can hold and beside dask-ml."""
 
 import tempfile
 import time

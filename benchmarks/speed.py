@@ -37,7 +37,7 @@ def scikit(kind: Any, x: np.ndarray, k: int, **options: Any) -> Outcome:
 
 
 def with_faiss(x: np.ndarray, start: np.ndarray, passes: int) -> Outcome:
-    fit = faiss.Kmeans(x.shape[1], len(start), niter=passes, max_points_per_centroid=len(x))
+    fit: Any = faiss.Kmeans(x.shape[1], len(start), niter=passes, max_points_per_centroid=len(x))
     cost = fit.train(x.astype(np.float32), init_centroids=start.astype(np.float32))
     return len(fit.obj), float(cost)
 

@@ -62,8 +62,10 @@ def _array_as_table(data: Any) -> pd.DataFrame:
             "`data` must be a DataFrame, a Series, or a 1-D or 2-D array; "
             f"got a {type(data).__name__} with {counted(array.ndim, 'dimension')}."
         )
-    # NumPy would turn the numbers of a mixed list into text.
-    table = pd.DataFrame(data if array.dtype.kind in "OUS" else array, copy=False).infer_objects()
+    if array.dtype.kind in "OUS":  # NumPy would turn the numbers of a mixed list into text
+        table = pd.DataFrame(data).infer_objects()
+    else:
+        table = pd.DataFrame(array, copy=False)
     if array.dtype.names is None:
         table.columns = default_names(table.shape[1])
     return table
@@ -107,9 +109,13 @@ def feature_matrix(
 ) -> tuple[Floats, np.ndarray | None]:
     """A copy of the complete rows' features; and which rows those are, unless all are."""
     features = table if tuple(table.columns) == names else table.loc[:, list(names)]
-    if any(not isinstance(dtype, np.dtype) or dtype.kind == "O" for dtype in features.dtypes):
-        features = features.astype("Float64").to_numpy(float, na_value=np.nan)
-    x = np.array(features, dtype=float, order="C")
+    if all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in features.dtypes):
+        values = features.to_numpy(float)
+    else:
+        values = features.astype("Float64").to_numpy(float, na_value=np.nan)
+    x = np.empty(values.shape)
+    for rows in blocks(*x.shape):  # in blocks, which is quicker where it transposes
+        x[rows] = values[rows]
     if not len(x) or (x.min() > -LARGEST_VALUE and x.max() < LARGEST_VALUE):
         return x, None
     complete = np.empty(len(x), bool)

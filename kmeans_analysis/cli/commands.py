@@ -22,7 +22,7 @@ from ..tidiers import predict as predict_labels
 from .arguments import PROGRAM, flag, in_flags
 from .inputs import is_folder, opened, split_names
 
-GIF_FRAMES = 100
+GIF_FRAMES = 80
 # Checked before the work begins; every name is checked again before anything is replaced.
 _ALWAYS_WRITTEN = ("centroid.csv", "cen_hist.csv", "clusters.png", "animation.gif", "report.html")
 

@@ -3,9 +3,14 @@
 import csv
 import re
 from pathlib import Path
+from types import SimpleNamespace
 from typing import IO, Any
 
+import numpy as np
 import pandas as pd
+
+from ..engine.arrays import blocks
+from ..progress import progress
 
 # Before 3.1, pandas can miss the last digit of a float unless asked not to.
 _PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
@@ -23,28 +28,32 @@ def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _needs_guard(text) else text
 
 
-def write_csv(table: pd.DataFrame, target: Path | IO[str], header: bool = True) -> None:
+def write_csv(table: pd.DataFrame, target: Path | IO[str]) -> None:
     """The columns, after the index unless that only counts the rows."""
-    levels = index_columns(table.index)
-    columns = [*levels, *(table.iloc[:, place] for place in range(table.shape[1]))]
-    names = [guard(str(column.name)) if column.name is not None else "" for column in columns]
-    cells = pd.DataFrame({place: _guarded(column).array for place, column in enumerate(columns)})
-    # The csv module leaves a lone carriage return unquoted before Python 3.13.
-    text = [names, *(cells[place] for place in cells if cells[place].dtype == object)]
-    has_return = any(isinstance(cell, str) and "\r" in cell for part in text for cell in part)
-    cells.to_csv(
-        target,
-        header=names if header else False,
-        index=False,
-        lineterminator="\n",
-        quoting=csv.QUOTE_NONNUMERIC if has_return else csv.QUOTE_MINIMAL,
-    )
+    write_columns(flat_columns(table), target)
 
 
-def index_columns(index: pd.Index) -> list[pd.Series]:
-    if isinstance(index, pd.RangeIndex):
-        return []
-    return [index.get_level_values(level).to_series() for level in range(index.nlevels)]
+def write_columns(columns: list[pd.Series], target: Path | IO[str]) -> None:
+    if isinstance(target, Path):
+        with target.open("w", encoding="utf-8", newline="") as file:
+            return write_columns(columns, file)
+    # Until Python 3.13 a lone carriage return is quoted only if it is part of the line ending.
+    # So the writer is told CRLF, and each line's ending is then cut to LF.
+    lines = SimpleNamespace(write=lambda line: target.write(line[:-2] + "\n"))
+    writer = csv.writer(lines, lineterminator="\r\n")
+    writer.writerow("" if column.name is None else guard(str(column.name)) for column in columns)
+    parts = blocks(len(columns[0]), len(columns))
+    with progress("writing rows", "blocks", len(parts)) as advance:
+        for rows in parts:
+            writer.writerows(zip(*(_cells(column.iloc[rows]) for column in columns), strict=True))
+            advance()
+
+
+def flat_columns(table: pd.DataFrame) -> list[pd.Series]:
+    index = table.index
+    levels = [] if isinstance(index, pd.RangeIndex) else range(index.nlevels)
+    columns = [index.get_level_values(level).to_series() for level in levels]
+    return columns + [table.iloc[:, place] for place in range(table.shape[1])]
 
 
 def _needs_guard(text: str) -> bool:
@@ -53,11 +62,11 @@ def _needs_guard(text: str) -> bool:
     return not bare or bool(_FORMULA_START.match(bare) and not _PLAIN_NUMBER.fullmatch(bare))
 
 
-def _guarded(column: pd.Series) -> pd.Series:
-    if column.dtype.kind in "biufM":
-        return column
-
-    def as_cell(value: Any) -> Any:
-        return None if pd.isna(value) is True else guard(str(value))
-
-    return pd.Series([as_cell(value) for value in column.astype(object)], dtype=object)
+def _cells(column: pd.Series) -> list[Any]:
+    values = column.astype(str) if column.dtype == np.float32 else column
+    cells, gaps = values.tolist(), column.isna().to_numpy()
+    if column.dtype.kind not in "biuf":
+        cells = [guard(str(cell)) for cell in cells]
+    for row in np.flatnonzero(gaps):
+        cells[row] = None
+    return cells

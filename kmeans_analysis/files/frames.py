@@ -7,26 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .cells import EXACT_FLOATS, index_columns, unguard, write_csv
+from .cells import EXACT_FLOATS, flat_columns, unguard, write_columns
 from .values import from_text, to_text
 
 Schema = dict[str, Any]
 
 
 def write_frame(table: pd.DataFrame, path: Path) -> Schema:
-    index, levels = table.index, index_columns(table.index)
-    columns = [*levels, *(table.iloc[:, place] for place in range(table.shape[1]))]
+    index, columns = table.index, flat_columns(table)
     cells, schemas = zip(*map(_encode, columns), strict=True)
-    flat = pd.DataFrame({place: column.array for place, column in enumerate(cells)})
-    write_csv(
-        flat.set_axis(pd.Index([c.name for c in columns], object, tupleize_cols=False), axis=1),
-        path,
-    )
+    write_columns(list(cells), path)
+    is_range = isinstance(index, pd.RangeIndex)
     return {
         "columns": list(schemas),
         "labels": describe_labels(table.columns),
         "index_names": [to_text(name) for name in index.names],
-        "index_range": None if levels else [index.start, index.stop, index.step],
+        "index_range": [index.start, index.stop, index.step] if is_range else None,
         "index_frequency": index.freqstr if isinstance(index, pd.DatetimeIndex) else None,
     }
 
@@ -112,7 +108,7 @@ def _encode(column: pd.Series) -> tuple[pd.Series, Schema]:
     for row, (name, _) in enumerate(pairs):
         if name != usual:
             others.setdefault(name, []).append(row)
-    texts = pd.Series([text for _, text in pairs], dtype=object)
+    texts = pd.Series([text for _, text in pairs], dtype=object, name=column.name)
     return texts, schema | {"as": usual, "except": others}
 
 
@@ -125,7 +121,8 @@ def _decode(cells: pd.Series, schema: Schema) -> pd.Series:
         codes = pd.Index([str(each) for each in categories], object).get_indexer(texts)
         return pd.Series(pd.Categorical.from_codes(codes, categories, schema["ordered"]))
     names: dict[int, Any] = {row: name for name, rows in schema["except"].items() for row in rows}
-    values = [from_text(names.get(row, schema["as"]), text) for row, text in enumerate(texts)]
+    usual: str = schema["as"]
+    values = [from_text(names.get(row, usual), text) for row, text in enumerate(texts)]
     return _typed(values, schema["dtype"])
 
 

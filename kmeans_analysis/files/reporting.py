@@ -25,7 +25,7 @@ from ..tidiers import profile
 from ..version import __version__
 
 # These keep the file under 10 MB and quick to write, whatever the data.
-MOST_STEPS, MOST_STEPS_IF_LARGE, LARGE = 30, 15, 50_000
+MOST_STEPS, MOST_STEPS_IF_LARGE, LARGE = 30, 12, 50_000
 MOST_POINTS = 2_000
 MOST_CLUSTERS, MOST_FEATURES, MOST_STEP_FEATURES = 100, 40, 8
 NOTABLE_Z = 0.5
