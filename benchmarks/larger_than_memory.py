@@ -18,9 +18,9 @@ import kmeans_analysis as ka
 
 from .common import peak_bytes, show, show_machine
 
-P, K, PART_ROWS = 10, 8, 250_000
+P, K, PART_ROWS = 10, 8, 125_000
 WORKER_BYTES = 800_000_000
-CENTRES = np.random.default_rng(0).normal(size=(K, P)) * 1.5
+CENTRES = np.random.default_rng(0).normal(size=(K, P)) * 2
 
 
 def part(number: int) -> pd.DataFrame:
@@ -64,7 +64,7 @@ def beside_dask_ml() -> Iterator[dict[str, Any]]:
         return nearest.sum().compute()
 
     with cluster(6 * 10**9) as workers, Client(workers):
-        x = dd.from_map(part, range(20)).to_dask_array(lengths=True).persist()
+        x = dd.from_map(part, range(40)).to_dask_array(lengths=True).persist()
         tools = {
             "ours": lambda seed: ka.kmeans(x, K, seed=seed).centroid.to_numpy(),
             "dask-ml": lambda seed: KMeans(K, random_state=seed).fit(x).cluster_centers_,
@@ -86,4 +86,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         show(f"Parquet of {P} columns, k = {K}", [too_large(Path(scratch))])
     if find_spec("dask_ml"):
-        show(f"{20 * PART_ROWS:,} rows in the workers' memory", beside_dask_ml())
+        show(f"{40 * PART_ROWS:,} rows in the workers' memory", beside_dask_ml())

@@ -233,3 +233,12 @@ class KMeansResult(Mapping[str, Any]):
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
+
+
+def check_fit(fit: object) -> KMeansResult:
+    if not isinstance(fit, KMeansResult):
+        raise TypeError(
+            "`fit` must be a record from `kmeans`, `mykmeans` or `kmeanplus`; "
+            f"got a {type(fit).__name__}."
+        )
+    return fit

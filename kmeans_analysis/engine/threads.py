@@ -33,7 +33,11 @@ def in_parallel(task: Callable[[Item], Result], items: Sequence[Item]) -> list[R
                 place, item = waiting.popleft()
             except IndexError:
                 return
-            results[place] = task(item)
+            try:
+                results[place] = task(item)
+            except BaseException:
+                waiting.clear()
+                raise
 
     try:
         workers = _workers(os.getpid(), threads)[: len(items)]

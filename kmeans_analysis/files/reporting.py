@@ -17,7 +17,7 @@ from ..graphics.selection import plot_choice
 from ..graphics.svg import as_svg
 from ..graphics.theme import cluster_colors, number
 from ..progress import progress
-from ..result import KMeansResult, State
+from ..result import KMeansResult, State, check_fit
 from ..rng import RRandom
 from ..selection.choice import METHODS, KChoice
 from ..selection.silhouettes import silhouette
@@ -26,7 +26,7 @@ from ..version import __version__
 
 # These keep the file under 10 MB and quick to write, whatever the data.
 MOST_STEPS, MOST_STEPS_IF_LARGE, LARGE = 30, 12, 50_000
-MOST_POINTS = 2_000
+MOST_POINTS, STEPPER_BYTES = 2_000, 6_000_000
 MOST_CLUSTERS, MOST_FEATURES, MOST_STEP_FEATURES = 100, 40, 8
 NOTABLE_Z = 0.5
 # Kaufman and Rousseeuw's bands for the mean width.
@@ -53,10 +53,7 @@ def report(
     `choice` adds the verdict of `choose_k`, and `command` a shell command that repeats the fit.
     """
     target = output_path(path, ".html", ".htm")
-    if not isinstance(fit, KMeansResult):
-        raise TypeError(
-            f"`fit` must be a record from a fitting function; got {type(fit).__name__}."
-        )
+    check_fit(fit)
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -95,25 +92,31 @@ def summary_plots(fit: KMeansResult, choice: KChoice | None) -> dict[str, p9.ggp
 
 
 def _steps(fit: KMeansResult) -> list[dict[str, Any]]:
-    large = fit.rows.space.count > LARGE or fit.k > 20
-    shown = spaced_iterations(fit.iterations, MOST_STEPS_IF_LARGE if large else MOST_STEPS)
-    square = p9.theme(figure_size=(4.6, 4.4), legend_position="none")
+    affordable = STEPPER_BYTES // sum(
+        map(len, _step_figures(fit, fit.iterations, [1, fit.iterations]).values())
+    )
+    most = MOST_STEPS_IF_LARGE if fit.rows.space.count > LARGE else MOST_STEPS
+    shown = spaced_iterations(fit.iterations, max(2, min(most, affordable)))
     steps = []
     with progress("writing the report", "iterations", len(shown)) as advance:
-        for iteration in shown:
-            view: dict[str, Any] = {"iteration": iteration, "max_points": MOST_POINTS}
-            curve = plot_convergence(fit, iterations=shown, highlight=iteration)
-            plots = {
-                "Clusters": plot_clusters(fit, circles=True, **view) + square,
-                "Centroid paths": plot_paths(fit, **view) + square,
-                "Convergence": curve + square + p9.theme(legend_position="bottom"),
-            }
-            figures = {name: as_svg(plot, f"{name} {iteration}") for name, plot in plots.items()}
-            state = fit.state(iteration)
+        for state in map(fit.state, shown):
+            figures = _step_figures(fit, state.iteration, shown)
             table = _cluster_table(state, MOST_STEP_FEATURES)
             steps.append({"state": state, "figures": figures, "table": table})
             advance()
     return steps
+
+
+def _step_figures(fit: KMeansResult, iteration: int, shown: list[int]) -> dict[str, str]:
+    square = p9.theme(figure_size=(4.6, 4.4), legend_position="none")
+    view: dict[str, Any] = {"iteration": iteration, "max_points": MOST_POINTS}
+    curve = plot_convergence(fit, iterations=shown, highlight=iteration)
+    plots = {
+        "Clusters": plot_clusters(fit, circles=True, **view) + square,
+        "Centroid paths": plot_paths(fit, **view) + square,
+        "Convergence": curve + square + p9.theme(legend_position="bottom"),
+    }
+    return {name: as_svg(plot, f"{name} {iteration}") for name, plot in plots.items()}
 
 
 def _cluster_table(state: State, most_features: int) -> Table:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..atomic import PathLike
 from ..features import is_lazy
-from ..result import KMeansResult
+from ..result import KMeansResult, check_fit
 from ..rng import RRandom
 from ..tidiers import glance, tidy
 from ..version import __version__
@@ -40,10 +40,7 @@ def save(fit: KMeansResult, folder: PathLike) -> Path:
 
 
 def save_with(fit: KMeansResult, folder: PathLike, add_files: Callable[[Path], object]) -> Path:
-    if not isinstance(fit, KMeansResult):
-        raise TypeError(
-            f"`fit` must be a record from a fitting function; got {type(fit).__name__}."
-        )
+    check_fit(fit)
     target = Path(folder).expanduser()
     with replacing_files(target) as draft:
         manifest = _describe(fit) | {"data": _write_rows(fit, draft)}

@@ -125,7 +125,7 @@ def plot_profile(fit: KMeansResult, *, colors_from: Any = None) -> p9.ggplot:
         + panels(
             [f"Cluster {cluster} (n = {size:,})" for cluster, size in clusters.items()], across
         )
-        + p9.labs(title="What sets each cluster apart", y="", caption=caption)
+        + p9.labs(title="Cluster profiles", y="", caption=caption)
         + p9.labs(x="Standard deviations from the grand mean")
         + theme_kmeans()
         + p9.theme(figure_size=(max(6.4, 2 + 1.9 * across), height))

@@ -8,7 +8,7 @@ import plotnine as p9
 
 from ..checks import counted
 from ..features import Columns
-from ..result import KMeansResult
+from ..result import KMeansResult, check_fit
 from . import layers
 from .plane import Window, window_around
 from .scene import MAX_POINTS, Actor, Fits, Scene, build_scene, in_panels, spaced_iterations
@@ -66,7 +66,7 @@ def plot_steps(
     max_points: int = MAX_POINTS,
 ) -> p9.ggplot:
     """A panel for each of `iterations`, by default up to 12. See `plot_clusters`."""
-    scene = build_scene(fit, columns, colors_from, max_points)
+    scene = build_scene(check_fit(fit), columns, colors_from, max_points)
     numbers = spaced_iterations(fit.iterations, MOST_STEPS) if iterations is None else iterations
     if not (states := [fit.state(iteration) for iteration in numbers]):
         raise ValueError("`iterations` is empty; list at least one.")
@@ -90,7 +90,7 @@ def plot_paths(
     max_points: int = MAX_POINTS,
 ) -> p9.ggplot:
     """Each centroid's path, up to `iteration`, over grey rows. See `plot_clusters`."""
-    scene = build_scene(fit, columns, colors_from, max_points)
+    scene = build_scene(check_fit(fit), columns, colors_from, max_points)
     actor, last = scene.actors[0], fit.state(_or_last(iteration, fit)).iteration
     stops = scene.centroids(actor, range(1, last + 1))
     plot = layers.canvas(scene, scene.points(actor, last), scene_window(scene))

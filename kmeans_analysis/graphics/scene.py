@@ -11,7 +11,7 @@ from ..checks import whole_number
 from ..engine.arrays import Floats, Ints
 from ..engine.distances import match_pairs
 from ..features import Columns, coordinates
-from ..result import KMeansResult
+from ..result import KMeansResult, check_fit
 from ..rows import Sample
 from .plane import Plane, choose_plane
 from .theme import cluster_colors
@@ -70,14 +70,9 @@ class Scene:
 
 
 def titled_fits(fits: Fits) -> dict[str, KMeansResult]:
-    titled = {"": fits} if isinstance(fits, KMeansResult) else fits
-    values = list(titled.values()) if isinstance(titled, Mapping) else []
-    if not values or not all(isinstance(fit, KMeansResult) for fit in values):
-        raise TypeError(
-            "Give a fit from `kmeans`, `mykmeans` or `kmeanplus`, or a dict of titles and fits; "
-            f"got a {type(fits).__name__}."
-        )
-    return {str(title): fit for title, fit in titled.items()}
+    if isinstance(fits, Mapping) and fits and not isinstance(fits, KMeansResult):
+        return {str(title): check_fit(fit) for title, fit in fits.items()}
+    return {"": check_fit(fits)}
 
 
 def build_scene(fits: Fits, columns: Columns, colors_from: Any, max_points: int) -> Scene:

@@ -151,6 +151,7 @@ def test_a_file_from_r_has_its_row_names_as_the_index():
             "line 7",
             {"columns": "share"},
         ),
+        ("n,v\nx,abc\ny,5\nz,3\nw,8\n", "line 2, column 'v'", {"na_values": ["abc"]}),
         ("x,y\n#DIV/0!,2\n3.5,4\n5,9\n", "line 2, column 'x'", {"columns": "y"}),
         (CLEAN.replace("6.5", "inf"), "line 6, column 'share'", {"columns": "income"}),
         ("a;b\n1.234;5\n2.345;9\n", 'line 2.*decimal=","', {"decimal": ","}),
@@ -180,6 +181,11 @@ def test_nothing_is_skipped_or_assumed_in_silence(form):
     content = FORMS[form]
     with pytest.warns(ka.KMeansWarning):
         ka.read_table(io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content))
+
+
+@pytest.mark.parametrize("start", ["a,b,c,d\nx,NA,NA,NA\n", "a,b,c,d\nx,1,,\n", "x,1,,\n"])
+def test_a_first_row_with_gaps_is_still_a_row(start):
+    assert read(start + "y,5,2,3\nz,3,4,9\nw,8,1,1\n").iloc[:, 0].tolist() == list("xyzw")
 
 
 def test_options_overrule_detection():

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 import kmeans_analysis as ka
+from kmeans_analysis.files import reporting
 from tests.helpers import SIX, blobs
 
 NAMES = ["<b>x</b>", "$a$ 价格"]
@@ -59,6 +60,13 @@ def test_the_file_stands_alone_and_escapes_names(report):
 def test_one_cluster_of_one_feature_has_a_report(tmp_path):
     text = ka.report(ka.kmeans(blobs(9, 1, 1), 1), tmp_path / "a.html").read_text("utf-8")
     assert "There is no silhouette" in text
+
+
+def test_a_long_run_shows_as_many_steps_as_fit_the_budget(tmp_path, monkeypatch):
+    monkeypatch.setattr(reporting, "STEPPER_BYTES", 1)
+    fit = ka.kmeans(blobs(60, 2, 1), 3)
+    text = ka.report(fit, tmp_path / "a.html").read_text("utf-8")
+    assert f"2 of the {fit.iterations} iterations are shown" in text
 
 
 def test_names_show_as_typed(page):

@@ -94,7 +94,11 @@ def find_layout(found: list[Record], header: int | bool | None) -> Layout:
         place = whole_number("header", int(header), 1, len(found)) - 1
 
     if place is None:
-        starts = (i for i, record in enumerate(found) if _is_row(record, numeric))
+        starts = (
+            i
+            for i, record in enumerate(found)
+            if _is_row(record, numeric) or _is_gappy(record, numeric)
+        )
         start = 0 if header is not None and not _is_title(found[0]) else next(starts, 0)
         if header is None:
             notify(
@@ -170,6 +174,12 @@ def _is_row(record: Record, numeric: list[int]) -> bool:
     )
 
 
+def _is_gappy(record: Record, numeric: list[int]) -> bool:
+    return (
+        not _is_title(record) and _count_kinds(record, numeric)[0] > 0 and len(record) > numeric[-1]
+    )
+
+
 def _is_units(record: Record, numeric: list[int]) -> bool:
     numbers, words = _count_kinds(record, numeric)
     cells = [cell.strip() for cell in record if cell.strip()]
@@ -194,18 +204,29 @@ def _find_header(found: list[Record], numeric: list[int]) -> int | None:
         if row + 1 in rows or _count_kinds(found[row], numeric)[0] == len(numeric) > 1
     )
     first = next(sure, rows[0] if rows else len(found))
-    wide = [place for place in present if place < first and _could_name(found[place], numeric)]
+    width = len(found[min(first, len(found) - 1)])
+    wide = [i for i in present if i < first and _could_name(found[i], numeric, width)]
     if not wide:
         return _numbered_header(found, rows, numeric)
     block = [wide.pop()]
-    while wide and wide[-1] == block[0] - 1 and _is_units(found[block[0]], numeric):
+    while (
+        wide
+        and wide[-1] == block[0] - 1
+        and _could_follow(found[block[0]], found[wide[-1]], numeric)
+    ):
         block.insert(0, wide.pop())
     return max(block, key=lambda place: len({cell.strip() for cell in found[place]} - {""}))
 
 
-def _could_name(record: Record, numeric: list[int]) -> bool:
+def _could_follow(record: Record, header: Record, numeric: list[int]) -> bool:
+    """As units; or as a first row whose one number is bad, which must not pass for the header."""
+    is_rival = filled(header) == filled(record) > 1 and not header[0].strip().endswith(":")
+    return _is_units(record, numeric) or (is_rival and not _is_title(header))
+
+
+def _could_name(record: Record, numeric: list[int], width: int) -> bool:
     # R leaves the column of row names without a field of its own.
-    shifts = [record, ["", *record]] if len(record) > 1 or numeric[-1] == 1 else [record]
+    shifts = [record, ["", *record]] if len(record) == width - 1 else [record]
     return any(
         2 * _count_kinds(names, numeric)[1] >= len(numeric) and filled(names) > numeric[-1]
         for names in shifts
