@@ -38,7 +38,7 @@ def panels(titles: list[str], columns: int, **arguments: Any) -> p9.facet_wrap:
 
 def panels_across(count: int) -> int:
     """The columns, from 3 to 5, that leave the fewest gaps in a grid."""
-    return min(count, min((4, 3, 5)[: 3 if count > 12 else 2], key=lambda across: -count % across))
+    return min(count, min((5, 4) if count > 12 else (4, 3), key=lambda across: -count % across))
 
 
 def grid_size(count: int, columns: int, panel_width: float) -> p9.theme:

@@ -26,7 +26,7 @@ _FALLBACK_FONTS = (
 
 def theme_kmeans(base_size: float = 11) -> p9.theme:
     """The theme of the package's plots, for use on your own."""
-    below: Any = {"b": base_size * 0.7, "unit": "pt"}
+    below: Any = {"b": base_size * 0.4, "unit": "pt"}
     # The fonts are a deque, since plotnine may deal a list out to the labels one by one.
     fonts: Any = deque(_fonts())
     return p9.theme_minimal(base_size) + p9.theme(
