@@ -66,19 +66,13 @@ def beside_dask_ml() -> Iterator[dict[str, Any]]:
     with cluster(6 * 10**9) as workers, Client(workers):
         x = dd.from_map(part, range(40)).to_dask_array(lengths=True).persist()
         tools = {
-            "ours": lambda seed: ka.kmeans(x, K, seed=seed).centroid.to_numpy(),
-            "dask-ml": lambda seed: KMeans(K, random_state=seed).fit(x).cluster_centers_,
+            "ours": lambda: ka.kmeans(x, K).centroid.to_numpy(),
+            "dask-ml": lambda: KMeans(K, random_state=0).fit(x).cluster_centers_,
         }
-        for seed in range(3):
-            for name, fit in tools.items():
-                start = time.perf_counter()
-                centroids, seconds = fit(seed), time.perf_counter() - start
-                yield {
-                    "tool": name,
-                    "seed": seed,
-                    "seconds": seconds,
-                    "sum": f"{cost(x, centroids):,.1f}",
-                }
+        for name, fit in tools.items():
+            start = time.perf_counter()
+            centroids, seconds = fit(), time.perf_counter() - start
+            yield {"tool": name, "seconds": seconds, "sum": f"{cost(x, centroids):,.1f}"}
 
 
 if __name__ == "__main__":

@@ -98,4 +98,6 @@ def test_the_docs_run_and_their_links_lead_somewhere(page, tmp_path, monkeypatch
     for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(example, names)
     links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
+    if not (ROOT / "outputs" / "README.md").exists():  # after `make clean`
+        links = [link for link in links if "outputs/" not in link]
     assert not [link for link in links if not (page.parent / link).exists()]

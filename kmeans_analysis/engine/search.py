@@ -20,6 +20,7 @@ from .sampling import draw_weighted, importance, weighted_sample
 from .threads import in_parallel
 
 FEWEST_ADDED, MOST_ADDED = 2, 8
+FEW_FEATURES = 4
 SHORT_RUN = 3  # passes
 LEAST_PATIENCE, MOST_PATIENCE = 10, 80  # failures in a row that end a search
 WORTHWHILE_GAIN = 1e-4  # a smaller one is kept, but counts as a failure
@@ -97,8 +98,12 @@ def _swap(cloud: Cloud, best: Solution, rng: RRandom) -> Floats:
 def _breathe(cloud: Cloud, best: Solution, room: int, rng: RRandom) -> Floats:
     k = len(best.centroids)
     count = min(_between(FEWEST_ADDED, min(MOST_ADDED, k), rng), room)
-    rows = draw_weighted(cloud.weigh(best.distances), count, rng)
-    centroids = np.vstack([best.centroids, cloud.x[np.unique(rows)]])
+    rows = np.unique(draw_weighted(cloud.weigh(best.distances), count, rng))
+    added, owners = cloud.x[rows], best.centroids[best.labels[rows]]
+    # With many features a row is far from all others, and a centroid there would keep only it.
+    # So every other one starts near the row's own centroid, and splits that cluster.
+    added[::2] += max(0, 1 - FEW_FEATURES / added.shape[1]) * (owners - added)[::2]
+    centroids = np.vstack([best.centroids, added])
     for step in lloyd(ArrayPoints(cloud, len(centroids)), centroids, SHORT_RUN):
         centroids = step.centroids
     return _keep_most_useful(centroids, _removal_costs(cloud, centroids), k)
