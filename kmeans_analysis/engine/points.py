@@ -3,13 +3,13 @@
 import numpy as np
 
 from . import numpy_kernels
-from .arrays import Floats, Ints, blocks, rows_equal_to
+from .arrays import Floats, Ints, rows_equal_to
 from .cloud import Cloud
 from .distances import nearest, squared_distances
 from .kernels import choose_kernels
 from .lloyd import Refills, farthest_row
 from .sums import Tally
-from .threads import in_parallel
+from .threads import even_tasks, in_parallel
 
 # Below this many rows x clusters x (features + 2), measuring every distance beats bookkeeping.
 _FEW_DISTANCES = 200_000
@@ -33,7 +33,7 @@ class ArrayPoints:
         self._kernels = choose_kernels(n * p * k)
         few = self._kernels is numpy_kernels and n * k * (p + 2) < _FEW_DISTANCES
         self._review = self._review_all if few else self._review_expired
-        self._tasks = blocks(n, max(k * p, _TASK_WORK // _TASK_ROWS), _TASK_WORK)
+        self._tasks = even_tasks(n, max(1, min(_TASK_ROWS, _TASK_WORK // (k * p))))
         self._expiry = np.full(n, -np.inf)
         self._drift = np.zeros(k)
         self._centroids: Floats | None = None

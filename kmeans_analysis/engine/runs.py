@@ -11,10 +11,11 @@ from .cloud import Cloud
 from .hartigan import LEAST_GAIN, Solution, measure, polish, settle
 from .lloyd import Observer, Step, ignore, lloyd
 from .points import ArrayPoints
-from .search import in_nearest_order, needs_sample, search, search_on_sample
+from .search import WORTHWHILE_GAIN, in_nearest_order, needs_sample, search, search_on_sample
 from .seeding import STARTS
 
 ALGORITHMS = ("lloyd", "hartigan", "search")
+SAMPLES = 2  # a sample can hide a fault, so one that paid is followed by another
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +88,15 @@ def run_from(
         best = jump_if_better(best, polish(points, best, max_passes))
     if algorithm == "search" and needs_sample(cloud, k):
         # On many rows Lloyd often creeps on past any cap, so that is no reason to stop here.
-        centroids = search_on_sample(cloud, best, rng, max_passes)
-        points = ArrayPoints(cloud, k)
-        found = settle(points, centroids, max_passes)
-        best = jump_if_better(best, polish(points, found, max_passes))
+        for _ in range(SAMPLES):
+            centroids, points = (
+                search_on_sample(cloud, best, rng, max_passes),
+                ArrayPoints(cloud, k),
+            )
+            found = polish(points, settle(points, centroids, max_passes), max_passes)
+            before, best = best.cost, jump_if_better(best, found)
+            if best.cost >= before * (1 - WORTHWHILE_GAIN):
+                break
     elif algorithm == "search" and best.converged:
         for found in search(cloud, best, rng, max_passes):
             best = jump_if_better(best, in_nearest_order(found, best.centroids))

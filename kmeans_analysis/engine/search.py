@@ -98,11 +98,16 @@ def _swap(cloud: Cloud, best: Solution, rng: RRandom) -> Floats:
 def _breathe(cloud: Cloud, best: Solution, room: int, rng: RRandom) -> Floats:
     k = len(best.centroids)
     count = min(_between(FEWEST_ADDED, min(MOST_ADDED, k), rng), room)
-    rows = np.unique(draw_weighted(cloud.weigh(best.distances), count, rng))
+    # With many features all rows are about equally far out, and far from each other. So half the
+    # trials favour costly clusters, and half the new centroids start inside a cluster to split it.
+    width = max(0, 1 - FEW_FEATURES / cloud.x.shape[1])
+    costs = cloud.weigh(best.distances)
+    if width and count % 2:
+        by_cluster = np.bincount(best.labels, costs)
+        costs = costs * (by_cluster / by_cluster.max())[best.labels] ** (6 * width)
+    rows = np.unique(draw_weighted(costs, count, rng))
     added, owners = cloud.x[rows], best.centroids[best.labels[rows]]
-    # With many features a row is far from all others, and a centroid there would keep only it.
-    # So every other one starts near the row's own centroid, and splits that cluster.
-    added[::2] += max(0, 1 - FEW_FEATURES / added.shape[1]) * (owners - added)[::2]
+    added[::2] += width * (owners - added)[::2]
     centroids = np.vstack([best.centroids, added])
     for step in lloyd(ArrayPoints(cloud, len(centroids)), centroids, SHORT_RUN):
         centroids = step.centroids

@@ -7,7 +7,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
+from math import ceil
 from typing import TypeVar
+
+from .arrays import blocks
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -18,6 +21,14 @@ def thread_count() -> int:
     if asked.isdecimal() and int(asked) > 0:
         return int(asked)
     return len(_own_cores()) or os.cpu_count() or 1
+
+
+def even_tasks(rows: int, most: int) -> list[slice]:
+    """Row ranges of one size that the threads share evenly. Only for work done row by row."""
+    if rows <= most:
+        return [slice(0, rows)]
+    count = ceil(rows / (most * thread_count())) * thread_count()
+    return blocks(rows, 1, ceil(rows / count))
 
 
 def in_parallel(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
