@@ -89,10 +89,8 @@ def run_from(
     if algorithm == "search" and needs_sample(cloud, k):
         # On many rows Lloyd often creeps on past any cap, so that is no reason to stop here.
         for _ in range(SAMPLES):
-            centroids, points = (
-                search_on_sample(cloud, best, rng, max_passes),
-                ArrayPoints(cloud, k),
-            )
+            centroids = search_on_sample(cloud, best, rng, max_passes)
+            points = ArrayPoints(cloud, k)
             found = polish(points, settle(points, centroids, max_passes), max_passes)
             before, best = best.cost, jump_if_better(best, found)
             if best.cost >= before * (1 - WORTHWHILE_GAIN):
